@@ -65,6 +65,10 @@ agent:
 sidecars:
   provisioner:
     image: registry.k8s.io/sig-storage/csi-provisioner:v6.3.0
+  resizer:
+    image: registry.k8s.io/sig-storage/csi-resizer:v2.2.0
+  snapshotter:
+    image: registry.k8s.io/sig-storage/csi-snapshotter:v8.6.0
   registrar:
     image: registry.k8s.io/sig-storage/csi-node-driver-registrar:v2.17.0
   resources:

@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stowage.ceph.Credentials;
 import dev.stowage.ceph.admin.CephAdmin;
-import dev.stowage.crds.Names;
 import dev.stowage.crds.StorageNetworkSpec;
 import io.fabric8.kubernetes.api.model.Secret;
 import io.fabric8.kubernetes.client.KubernetesClient;
@@ -85,19 +84,12 @@ final class Backends implements AutoCloseable {
         if (secret == null) {
             throw unusable(ref, "does not exist. Create it with the keys monitors, userID and userKey");
         }
-        return new Credentials(
-                value(secret, ref, Names.SECRET_MONITORS),
-                value(secret, ref, Names.SECRET_USER_ID).replaceFirst("^client\\.", ""),
-                value(secret, ref, Names.SECRET_USER_KEY));
-    }
-
-    /** Strips the value, since one made from a file or with echo ends in a newline. */
-    private static String value(Secret secret, StorageNetworkSpec.SecretRef ref, String key) {
-        String value = new String(Base64.getDecoder().decode(secret.getData().getOrDefault(key, "")), UTF_8).strip();
-        if (value.isEmpty()) {
-            throw unusable(ref, "has no value for " + key + ". It needs monitors, userID and userKey");
+        try {
+            return Credentials.fromSecret(key ->
+                    new String(Base64.getDecoder().decode(secret.getData().getOrDefault(key, "")), UTF_8));
+        } catch (IllegalArgumentException e) {
+            throw unusable(ref, String.valueOf(e.getMessage()));
         }
-        return value;
     }
 
     private static Blocked unusable(StorageNetworkSpec.SecretRef ref, String why) {

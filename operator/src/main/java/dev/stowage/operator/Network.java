@@ -71,7 +71,7 @@ record Network(StorageNetwork resource) {
         return new Reservation(links, nodes, Map.of());
     }
 
-    private static long bits(String rate) {
+    static long bits(String rate) {
         return rate.equals(Rate.format(0)) ? 0 : Rate.parse(rate).bitsPerSecond();
     }
 

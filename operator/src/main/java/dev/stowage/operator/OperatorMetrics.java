@@ -1,34 +1,33 @@
 package dev.stowage.operator;
 
-import dev.stowage.admission.Grant;
-import dev.stowage.admission.Reservation;
-import dev.stowage.admission.Statuses;
+import dev.stowage.crds.Names;
+import dev.stowage.crds.StorageNetwork;
 import dev.stowage.crds.StorageSLA;
+import dev.stowage.volume.catalog.StoreRecord;
+import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.javaoperatorsdk.operator.api.monitoring.Metrics;
+import io.javaoperatorsdk.operator.api.reconciler.Constants;
+import io.javaoperatorsdk.operator.processing.GroupVersionKind;
+import io.javaoperatorsdk.operator.processing.event.ResourceID;
 import io.micrometer.core.instrument.MeterRegistry;
-import io.micrometer.core.instrument.MultiGauge;
-import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.Timer;
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 
-/** The time and outcome of reconciliations, and what is granted and reserved. */
+/** The time and outcome of reconciliations, and what they saw. */
 final class OperatorMetrics implements Metrics {
     private final MeterRegistry registry;
-    private final MultiGauge granted;
-    private final MultiGauge reserved;
+    private final ResourceGauges gauges;
+    private final Map<String, StorageNetwork> networks = new HashMap<>();
     private final Map<String, List<StorageSLA>> byNetwork = new HashMap<>();
+    private final Map<String, StoreRecord> stores = new HashMap<>();
 
     OperatorMetrics(MeterRegistry registry) {
         this.registry = registry;
-        this.granted = MultiGauge.builder("stowage.sla.granted.bits.per.second")
-                .description("The download rate granted to a site")
-                .register(registry);
-        this.reserved = MultiGauge.builder("stowage.link.reserved.bits.per.second")
-                .description("The rate reserved on one direction of a link")
-                .register(registry);
+        this.gauges = new ResourceGauges(registry);
     }
 
     @Override
@@ -45,30 +44,46 @@ final class OperatorMetrics implements Metrics {
         }
     }
 
-    synchronized void reserved(String network, List<StorageSLA> slas) {
-        byNetwork.put(network, slas);
-        List<MultiGauge.Row<?>> rates = new ArrayList<>();
-        List<MultiGauge.Row<?>> links = new ArrayList<>();
-        byNetwork.forEach((name, tenants) -> {
-            Reservation all = Reservation.NONE;
-            for (StorageSLA sla : tenants) {
-                for (Grant grant : Statuses.grant(sla.getStatus()).stream().toList()) {
-                    Tags tags = Tags.of(
-                            "sla_namespace",
-                            sla.getMetadata().getNamespace(),
-                            "sla",
-                            sla.getMetadata().getName());
-                    grant.sites()
-                            .forEach(site -> rates.add(
-                                    MultiGauge.Row.of(tags.and("site", site.name()), site.downloadBitsPerSecond())));
-                    all = all.plus(grant.reservation());
-                }
+    /** A network is reconciled every few seconds, also while it is invalid, so the gauges are renewed here too. */
+    @Override
+    public void reconciliationStarted(HasMetadata resource, Map<String, Object> metadata) {
+        if (resource instanceof StorageNetwork network) {
+            synchronized (this) {
+                networks.put(network.getMetadata().getName(), network);
+                show();
             }
-            all.links()
-                    .forEach((hop, rate) -> links.add(
-                            MultiGauge.Row.of(Tags.of("network", name, "from", hop.from(), "to", hop.to()), rate)));
-        });
-        granted.register(rates, true);
-        reserved.register(links, true);
+        }
+    }
+
+    @Override
+    public synchronized void cleanupDone(ResourceID gone, Map<String, Object> metadata) {
+        if (metadata.get(Constants.RESOURCE_GVK_KEY) instanceof GroupVersionKind type
+                && type.getKind().equals(HasMetadata.getKind(StorageNetwork.class))) {
+            networks.remove(gone.getName());
+            byNetwork.remove(gone.getName());
+            show();
+        }
+    }
+
+    synchronized void reserved(String network, List<StorageSLA> slas) {
+        Set<String> classes = slas.stream()
+                .map(sla -> Names.storageClass(
+                        sla.getMetadata().getNamespace(), sla.getMetadata().getName()))
+                .collect(Collectors.toSet());
+        stores.values()
+                .removeIf(store -> store.tenancy().network().equals(network)
+                        && !classes.contains(Names.storageClass(
+                                store.tenancy().namespace(), store.tenancy().name())));
+        byNetwork.put(network, slas);
+        show();
+    }
+
+    /** Shows with the next look at the store's network. */
+    synchronized void stored(StoreRecord store) {
+        stores.put(store.id(), store);
+    }
+
+    private void show() {
+        gauges.show(networks.values(), byNetwork, stores);
     }
 }
