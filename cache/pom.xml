@@ -9,4 +9,11 @@
 
   <artifactId>stowage-cache</artifactId>
   <description>Memory, disk and peer tiers for immutable pages.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>org.bouncycastle</groupId>
+      <artifactId>bcpkix-jdk18on</artifactId>
+    </dependency>
+  </dependencies>
 </project>

@@ -68,6 +68,51 @@ spec:
                 maxItems: 512
                 type: array
                 x-kubernetes-list-type: set
+              cache:
+                description: "A cache partition of the SLA's own, and the hit ratio that it aims for."
+                properties:
+                  hitRatioTarget:
+                    description: "The share of the bytes read that each site's cache should serve, from 0 to 1. The condition CacheSufficient says whether it does."
+                    maximum: 1.0
+                    minimum: 0.0
+                    type: number
+                  partitionSize:
+                    description: "The room that the SLA has to itself on each node's cache disk, such as 2Gi. Default: it uses the shared partition."
+                    maxLength: 32
+                    pattern: "^[0-9]+(\\.[0-9]+)?([kMGTPE]|[KMGTPE]i|[eE][0-9]{1,2})?$"
+                    x-kubernetes-int-or-string: true
+                  workload:
+                    description: "What each site reads, from which its hit ratio is predicted."
+                    properties:
+                      itemSize:
+                        description: "The size of one item, such as 100Mi."
+                        maxLength: 32
+                        pattern: "^[0-9]+(\\.[0-9]+)?([kMGTPE]|[KMGTPE]i|[eE][0-9]{1,2})?$"
+                        x-kubernetes-int-or-string: true
+                      privateFraction:
+                        description: "With both users and sharedItems, the share of reads that go to a user's own item, from 0 to 1."
+                        maximum: 1.0
+                        minimum: 0.0
+                        type: number
+                      sharedItems:
+                        description: How many items all users read.
+                        maximum: 1.0E9
+                        minimum: 1.0
+                        type: integer
+                      users:
+                        description: How many users each read an item of their own.
+                        maximum: 1.0E9
+                        minimum: 1.0
+                        type: integer
+                    required:
+                    - itemSize
+                    type: object
+                    x-kubernetes-validations:
+                    - message: "give users, sharedItems or both"
+                      rule: has(self.users) || has(self.sharedItems)
+                    - message: give privateFraction if and only if both users and sharedItems are given
+                      rule: has(self.privateFraction) == (has(self.users) && has(self.sharedItems))
+                type: object
               capacity:
                 description: "How much data the tenant may store, before replication, such as 2Ti."
                 maxLength: 32
@@ -79,6 +124,29 @@ spec:
                 maximum: 32.0
                 minimum: 1.0
                 type: integer
+              encryption:
+                description: Encrypts the contents and names of files. It cannot be added or removed later.
+                properties:
+                  secretRef:
+                    description: "The key that wraps the volumes' keys. Without it the data cannot be read, so keep a copy."
+                    properties:
+                      key:
+                        description: "The entry of the Secret that holds 16 to 4,096 random bytes."
+                        maxLength: 253
+                        pattern: "^[-._a-zA-Z0-9]+$"
+                        type: string
+                      name:
+                        description: The name of a Secret in the SLA's namespace. By default the operator may read only those named stowage-encryption.
+                        maxLength: 253
+                        pattern: "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$"
+                        type: string
+                    required:
+                    - key
+                    - name
+                    type: object
+                required:
+                - secretRef
+                type: object
               network:
                 description: The name of the StorageNetwork. It cannot be changed.
                 maxLength: 253
@@ -155,6 +223,8 @@ spec:
               rule: '!has(self.tolerateNodeFailures) || self.tolerateNodeFailures < self.replicas'
             - message: allowedNodes must name at least as many storage nodes as there are replicas
               rule: '!has(self.allowedNodes) || size(self.allowedNodes) == 0 || size(self.allowedNodes) >= self.replicas'
+            - message: "encryption cannot be turned on or off, since stored data would not follow; create another StorageSLA"
+              rule: has(self.encryption) == has(oldSelf.encryption)
             description: What is asked for.
           status:
             properties:
@@ -188,6 +258,61 @@ spec:
                       type: number
                   type: object
                 type: array
+              cache:
+                description: How each site's cache serves the SLA.
+                properties:
+                  sites:
+                    description: Each site whose agents have reported.
+                    items:
+                      properties:
+                        advice:
+                          description: What other sizes would do for the reads seen so far.
+                          type: string
+                        measuredHitRatio:
+                          description: The share of the bytes read that the cache served. A read counts half as much every ten minutes.
+                          type: number
+                        missingBytes:
+                          description: How much larger the pool must be to reach spec.cache.hitRatioTarget.
+                          type: integer
+                        name:
+                          description: The site.
+                          type: string
+                        nodes:
+                          description: How many of its nodes have reported.
+                          type: integer
+                        pinnedBytes:
+                          description: The part of usedBytes that CacheWarmups have pinned.
+                          type: integer
+                        poolBytes:
+                          description: "The size of the SLA's partition, or else of the shared one, on all those nodes together."
+                          type: integer
+                        predictedHitRatio:
+                          description: The hit ratio that spec.cache.workload should get from the pool.
+                          type: number
+                        tiers:
+                          description: The reads that each tier has served since the agents started.
+                          items:
+                            properties:
+                              bytes:
+                                description: Their bytes.
+                                type: integer
+                              name:
+                                description: "memory, disk, peer or ceph."
+                                type: string
+                              reads:
+                                description: "The reads of a page, or of part of one."
+                                type: integer
+                            type: object
+                          type: array
+                        usedBytes:
+                          description: The room that the SLA's pages take.
+                          type: integer
+                        wanBytesSaved:
+                          description: "The bytes that the cache served, less those that warm-ups fetched."
+                          type: integer
+                      type: object
+                    type: array
+                type: object
               chunks:
                 description: "The plan in force: how every file is cut, and where each chunk lies."
                 items:
@@ -218,7 +343,7 @@ spec:
                   type: object
                 type: array
               conditions:
-                description: "Admitted: the spec fits the network. Ready: volumes can be claimed. Degraded: a promise is at risk."
+                description: "Admitted: the spec fits the network. Ready: volumes can be claimed. Degraded: a promise is at risk. CacheSufficient: the sites have the cache that spec.cache needs. KeyInSync: spec.encryption names the key in use."
                 items:
                   properties:
                     lastTransitionTime:

@@ -8,6 +8,8 @@ metadata:
 rules:
   # The keys of the stores.
   - {apiGroups: [""], resources: [secrets], verbs: [get, list, watch]}
+  # The agent's report on its cache.
+  - {apiGroups: [""], resources: [configmaps], verbs: [create, update]}
   # The addresses of the other agents.
   - {apiGroups: [""], resources: [pods], verbs: [list, watch]}
 ---
@@ -18,4 +20,8 @@ metadata:
 rules:
   # The stores and sites of each node.
   - {apiGroups: [""], resources: [nodes], verbs: [get, list, watch]}
+  # Whether the owner of a volume shares it with the namespace of a pod.
+  - {apiGroups: [""], resources: [persistentvolumeclaims, persistentvolumes], verbs: [get]}
+  - {apiGroups: [stowage.dev], resources: [cachewarmups], verbs: [get, list, watch]}
+  - {apiGroups: [stowage.dev], resources: [cachewarmups/status], verbs: [update]}
   - {apiGroups: [""], resources: [events], verbs: [create]}

@@ -7,6 +7,8 @@ metadata:
   {{- include "stowage.metadata" $operator | nindent 2 }}
 rules:
   - {apiGroups: [""], resources: [secrets], verbs: [get, list, watch, create, update, patch, delete]}
+  # The agents' reports on their caches.
+  - {apiGroups: [""], resources: [configmaps], verbs: [list, watch]}
   # Leader election.
   - {apiGroups: [coordination.k8s.io], resources: [leases], verbs: [get, create, update, patch]}
   # To replace the two pods of a node in turn.
@@ -20,7 +22,13 @@ metadata:
 rules:
   - {apiGroups: [stowage.dev], resources: [storagenetworks, storageslas], verbs: [get, list, watch, update, patch]}
   - {apiGroups: [stowage.dev], resources: [storagenetworks/status, storageslas/status], verbs: [get, update, patch]}
-  - {apiGroups: [storage.k8s.io], resources: [storageclasses], verbs: [get, list, watch, create, delete]}
+  - {apiGroups: [storage.k8s.io], resources: [storageclasses], verbs: [get, list, watch, create, update, delete]}
+  # The keys that encrypted SLAs name, in their own namespaces. An empty list of names would allow every Secret.
+  - {apiGroups: [""], resources: [secrets], resourceNames: {{ toJson (default (list "stowage-encryption") .Values.encryptionSecretNames) }}, verbs: [get]}
+  - {apiGroups: [stowage.dev], resources: [cachewarmups], verbs: [get, list, watch]}
+  - {apiGroups: [stowage.dev], resources: [cachewarmups/status], verbs: [update]}
+  # The volume that a CacheWarmup's claim is bound to.
+  - {apiGroups: [""], resources: [persistentvolumeclaims, persistentvolumes], verbs: [get]}
   # A store's key stays until its last PersistentVolume has gone.
   - {apiGroups: [""], resources: [persistentvolumes], verbs: [list]}
   - {apiGroups: [""], resources: [nodes], verbs: [get, list, watch, patch]}

@@ -9,6 +9,11 @@ public final class Limits {
     public static final int REPLICAS = 8;
     public static final int HEADROOM_PERCENT = 90;
     public static final int ALLOWED_NAMESPACES = 256;
+    public static final int WORKLOAD_ITEMS = 1_000_000_000;
+    public static final int WARMUP_PATHS = 256;
+    public static final int PATH_LENGTH = 4096;
+    public static final int MIN_WRAPPING_KEY_BYTES = 16;
+    public static final int MAX_WRAPPING_KEY_BYTES = 4096;
     public static final double MIN_COST = 0.000001;
     public static final int MAX_COST = 100_000_000;
 

@@ -15,6 +15,27 @@ public final class Names {
     /** The StorageClass parameter that holds the store id. */
     public static final String STORE_PARAMETER = "store";
 
+    /** The StorageClass parameter that is {@code "true"} for an encrypted SLA, and otherwise absent. */
+    public static final String ENCRYPTED_PARAMETER = "encrypted";
+
+    /** The annotation on a store's Secret that gives the bytes of its own cache partition on each node. */
+    public static final String PARTITION_ANNOTATION = "cache.stowage.dev/partition-bytes";
+
+    /** The annotation that says when a store first asked for that size. Earlier requests are served first. */
+    public static final String PARTITION_SINCE_ANNOTATION = "cache.stowage.dev/partition-since";
+
+    /** The node label, with the value {@code "true"}, that makes a node take copies of endangered pages. */
+    public static final String STABLE_NODE_LABEL = "cache.stowage.dev/stable";
+
+    /** The label on the ConfigMaps in which agents report on their caches. */
+    public static final String CACHE_REPORT_LABEL = "cache.stowage.dev/report";
+
+    /** The Secret, in Stowage's namespace, with the certificates that agents show each other. */
+    public static final String PEER_TLS_SECRET = "stowage-peer-tls";
+
+    /** In the Secret of an encrypted store: the bytes of the SLA's own Secret, as they are. */
+    public static final String SECRET_WRAPPING_KEY = "wrappingKey";
+
     public static final String SECRET_MONITORS = "monitors";
     public static final String SECRET_USER_ID = "userID";
     public static final String SECRET_USER_KEY = "userKey";

@@ -27,6 +27,10 @@ import org.jspecify.annotations.Nullable;
 @ValidationRule(
         value = "!has(self.allowedNodes) || size(self.allowedNodes) == 0 || size(self.allowedNodes) >= self.replicas",
         message = "allowedNodes must name at least as many storage nodes as there are replicas")
+@ValidationRule(
+        value = "has(self.encryption) == has(oldSelf.encryption)",
+        message =
+                "encryption cannot be turned on or off, since stored data would not follow; create another StorageSLA")
 public record StorageSLASpec(
         @JsonPropertyDescription("The name of the StorageNetwork. It cannot be changed.")
         @Required
@@ -84,12 +88,46 @@ public record StorageSLASpec(
         @JsonPropertyDescription(
                 "What a node does while it cannot reach Ceph: Wait, the default, or ReadCached, which goes on serving what it has cached, though that may be out of date.")
         @Nullable
-        WhenCutOff whenCutOff) {
+        WhenCutOff whenCutOff,
+
+        @JsonPropertyDescription("A cache partition of the SLA's own, and the hit ratio that it aims for.") @Nullable
+        CacheSpec cache,
+
+        @JsonPropertyDescription("Encrypts the contents and names of files. It cannot be added or removed later.")
+        @Nullable
+        Encryption encryption) {
 
     public StorageSLASpec {
         sites = Lists.copy(sites);
         allowedNamespaces = Lists.copy(allowedNamespaces);
         allowedNodes = Lists.copy(allowedNodes);
+    }
+
+    /** An SLA that uses the shared cache partition, and is not encrypted. */
+    public StorageSLASpec(
+            String network,
+            String capacity,
+            @Nullable Integer chunks,
+            @Nullable Integer replicas,
+            @Nullable OnOverload onOverload,
+            List<Site> sites,
+            List<String> allowedNamespaces,
+            List<String> allowedNodes,
+            @Nullable Integer tolerateNodeFailures,
+            @Nullable WhenCutOff whenCutOff) {
+        this(
+                network,
+                capacity,
+                chunks,
+                replicas,
+                onOverload,
+                sites,
+                allowedNamespaces,
+                allowedNodes,
+                tolerateNodeFailures,
+                whenCutOff,
+                null,
+                null);
     }
 
     public int chunksOrDefault() {
@@ -123,6 +161,30 @@ public record StorageSLASpec(
         @JsonProperty("ReadCached")
         READ_CACHED
     }
+
+    /** Where the key of an encrypted SLA is. */
+    @JsonIgnoreProperties(ignoreUnknown = true)
+    public record Encryption(
+            @JsonPropertyDescription(
+                    "The key that wraps the volumes' keys. Without it the data cannot be read, so keep a copy.")
+            @Required
+            SecretKeyRef secretRef) {}
+
+    /** One value of a Secret in the SLA's namespace. */
+    @JsonIgnoreProperties(ignoreUnknown = true)
+    public record SecretKeyRef(
+            @JsonPropertyDescription(
+                    "The name of a Secret in the SLA's namespace. By default the operator may read only those named stowage-encryption.")
+            @Required
+            @Size(max = Limits.OBJECT_NAME_LENGTH)
+            @Pattern(Limits.OBJECT_NAME_PATTERN)
+            String name,
+
+            @JsonPropertyDescription("The entry of the Secret that holds 16 to 4,096 random bytes.")
+            @Required
+            @Size(max = Limits.OBJECT_NAME_LENGTH)
+            @Pattern("^[-._a-zA-Z0-9]+$")
+            String key) {}
 
     /** The rates of one site. */
     @JsonInclude(JsonInclude.Include.NON_EMPTY)

@@ -20,7 +20,7 @@ public record StorageSLAStatus(
         Long observedGeneration,
 
         @JsonPropertyDescription(
-                "Admitted: the spec fits the network. Ready: volumes can be claimed. Degraded: a promise is at risk.")
+                "Admitted: the spec fits the network. Ready: volumes can be claimed. Degraded: a promise is at risk. CacheSufficient: the sites have the cache that spec.cache needs. KeyInSync: spec.encryption names the key in use.")
         List<Condition> conditions,
 
         @JsonPropertyDescription("The id of the SLA's store, which names its RADOS namespace.")
@@ -69,11 +69,16 @@ public record StorageSLAStatus(
         List<SiteRates> ratesThatWouldFit,
 
         @JsonPropertyDescription("The decision and the plan, in sentences.")
-        List<String> summary) {
+        List<String> summary,
+
+        @JsonPropertyDescription("How each site's cache serves the SLA.") @Nullable
+        CacheStatus cache) {
 
     public static final String ADMITTED = "Admitted";
     public static final String READY = "Ready";
     public static final String DEGRADED = "Degraded";
+    public static final String CACHE_SUFFICIENT = "CacheSufficient";
+    public static final String KEY_IN_SYNC = "KeyInSync";
 
     public StorageSLAStatus {
         conditions = Lists.copy(conditions);
@@ -83,6 +88,44 @@ public record StorageSLAStatus(
         bottlenecks = Lists.copy(bottlenecks);
         ratesThatWouldFit = Lists.copy(ratesThatWouldFit);
         summary = Lists.copy(summary);
+    }
+
+    /** A status that says nothing of the cache. */
+    public StorageSLAStatus(
+            @Nullable Long observedGeneration,
+            List<Condition> conditions,
+            @Nullable String storeId,
+            @Nullable String storageClassName,
+            @Nullable String decision,
+            @Nullable Double utilization,
+            @Nullable Double lowerBound,
+            @Nullable Boolean provenOptimal,
+            @Nullable String grantedRate,
+            List<SiteRates> sites,
+            List<BestEffortUpload> bestEffortUploads,
+            List<ChunkStatus> chunks,
+            @Nullable Reserved reserved,
+            List<BottleneckStatus> bottlenecks,
+            List<SiteRates> ratesThatWouldFit,
+            List<String> summary) {
+        this(
+                observedGeneration,
+                conditions,
+                storeId,
+                storageClassName,
+                decision,
+                utilization,
+                lowerBound,
+                provenOptimal,
+                grantedRate,
+                sites,
+                bestEffortUploads,
+                chunks,
+                reserved,
+                bottlenecks,
+                ratesThatWouldFit,
+                summary,
+                null);
     }
 
     public static StorageSLAStatus empty() {
@@ -108,7 +151,8 @@ public record StorageSLAStatus(
                 reserved,
                 bottlenecks,
                 ratesThatWouldFit,
-                summary);
+                summary,
+                cache);
     }
 
     public StorageSLAStatus withStore(@Nullable String newStoreId, @Nullable String newStorageClassName) {
@@ -128,7 +172,8 @@ public record StorageSLAStatus(
                 reserved,
                 bottlenecks,
                 ratesThatWouldFit,
-                summary);
+                summary,
+                cache);
     }
 
     public StorageSLAStatus withBestEffortUploads(List<BestEffortUpload> uploads) {
@@ -148,7 +193,29 @@ public record StorageSLAStatus(
                 reserved,
                 bottlenecks,
                 ratesThatWouldFit,
-                summary);
+                summary,
+                cache);
+    }
+
+    public StorageSLAStatus withCache(@Nullable CacheStatus newCache) {
+        return new StorageSLAStatus(
+                observedGeneration,
+                conditions,
+                storeId,
+                storageClassName,
+                decision,
+                utilization,
+                lowerBound,
+                provenOptimal,
+                grantedRate,
+                sites,
+                bestEffortUploads,
+                chunks,
+                reserved,
+                bottlenecks,
+                ratesThatWouldFit,
+                summary,
+                newCache);
     }
 
     /** The present rate of one site's unreserved writes. */

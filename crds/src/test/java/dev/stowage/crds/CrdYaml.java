@@ -77,6 +77,10 @@ final class CrdYaml {
         refine(spec);
         constrainNames(spec.at("/properties/allowedNamespaces"), Limits.NAMESPACE_PATTERN);
         constrainNames(spec.at("/properties/allowedNodes"), Limits.NAME_PATTERN);
+        if (resource == CacheWarmup.class) {
+            constrainNames(spec.at("/properties/sites"), Limits.NAME_PATTERN);
+            spec.withObject("/properties/paths/items").put("minLength", 1).put("maxLength", Limits.PATH_LENGTH);
+        }
         return crd;
     }
 

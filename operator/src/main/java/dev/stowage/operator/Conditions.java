@@ -16,6 +16,8 @@ final class Conditions {
     static final String ADMITTED = StorageSLAStatus.ADMITTED;
     static final String READY = StorageSLAStatus.READY;
     static final String DEGRADED = StorageSLAStatus.DEGRADED;
+    static final String CACHE_SUFFICIENT = StorageSLAStatus.CACHE_SUFFICIENT;
+    static final String KEY_IN_SYNC = StorageSLAStatus.KEY_IN_SYNC;
     static final String RECLAIMED = "Reclaimed";
     static final String COVERED = "Covered";
     static final String DELETABLE = "Deletable";
@@ -54,6 +56,10 @@ final class Conditions {
                         .withObservedGeneration(generation)
                         .withLastTransitionTime(since)
                         .build());
+    }
+
+    void remove(String type) {
+        byType.remove(type);
     }
 
     /** The condition, if it was set for the present spec. */

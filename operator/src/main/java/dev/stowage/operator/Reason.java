@@ -33,6 +33,10 @@ enum Reason {
     IN_USE,
     POOL_DELETION_REFUSED,
     POOL_NOT_EMPTY,
+    KEY_COPIED,
+    KEY_UNAVAILABLE,
+    KEY_CHANGED,
+    AWAITING_ADOPTION,
     INTERNAL_ERROR;
 
     /** The name in camel case, as Kubernetes writes reasons. */

@@ -2,6 +2,9 @@ package dev.stowage.operator;
 
 import dev.stowage.admission.Grant;
 import dev.stowage.admission.Statuses;
+import dev.stowage.crds.ByteSize;
+import dev.stowage.crds.CacheSpec;
+import dev.stowage.crds.CacheStatus;
 import dev.stowage.crds.Names;
 import dev.stowage.crds.StorageSLA;
 import dev.stowage.crds.StorageSLASpec;
@@ -11,6 +14,7 @@ import io.fabric8.kubernetes.client.KubernetesClient;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 
 /** A StorageSLA under reconciliation, with the status that it is about to get. */
 final class Sla {
@@ -65,8 +69,13 @@ final class Sla {
         return status;
     }
 
+    /** Keeps what the status says of the cache, which no decision changes. */
     void status(StorageSLAStatus next) {
-        status = next;
+        status = next.withCache(status.cache());
+    }
+
+    void cache(@Nullable CacheStatus next) {
+        status = status.withCache(next);
     }
 
     Conditions conditions() {
@@ -75,6 +84,14 @@ final class Sla {
 
     Optional<Grant> grant() {
         return Statuses.grant(status);
+    }
+
+    /** The size of the SLA's own cache partition on each node; 0 if it has none. */
+    long partitionBytes() {
+        CacheSpec cache = spec().cache();
+        return cache == null || cache.partitionSize() == null || !cache.faults().isEmpty()
+                ? 0
+                : ByteSize.parse(cache.partitionSize()).bytes();
     }
 
     String storageClassName() {

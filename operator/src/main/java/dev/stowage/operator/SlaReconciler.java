@@ -185,7 +185,11 @@ final class SlaReconciler implements Reconciler<StorageSLA>, Cleaner<StorageSLA>
             sla.conditions().set(Conditions.READY, false, cause);
             return;
         }
-        boolean stopsClaims = Stream.of(Reason.CEPH_UNAVAILABLE, Reason.STORE_MISSING, Reason.STORAGE_CLASS_TAKEN)
+        boolean stopsClaims = Stream.of(
+                        Reason.CEPH_UNAVAILABLE,
+                        Reason.STORE_MISSING,
+                        Reason.STORAGE_CLASS_TAKEN,
+                        Reason.KEY_UNAVAILABLE)
                 .anyMatch(cause::is);
         if (stopsClaims || !sla.conditions().holds(Conditions.READY)) {
             sla.conditions().set(Conditions.READY, false, cause);

@@ -9,22 +9,46 @@ import io.fabric8.kubernetes.api.model.SecretBuilder;
 import io.fabric8.kubernetes.api.model.storage.StorageClass;
 import io.fabric8.kubernetes.api.model.storage.StorageClassBuilder;
 import io.fabric8.kubernetes.client.KubernetesClient;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.Base64;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 
 /** A store's Secret and StorageClass. */
 record StoreResources(KubernetesClient client, String namespace) {
     private static final String PROVISIONED_BY = "pv.kubernetes.io/provisioned-by";
 
-    void ensureSecret(String store, Credentials key, String catalogPool) {
-        Map<String, String> data = Map.of(
+    /** The wrapping key in the store's Secret, in Base64. */
+    Optional<String> wrappingKey(String store) {
+        return Optional.ofNullable(client.secrets()
+                        .inNamespace(namespace)
+                        .withName(Names.storeSecret(store))
+                        .get())
+                .map(secret -> secret.getData().get(Names.SECRET_WRAPPING_KEY));
+    }
+
+    /**
+     * Never replaces or drops a wrapping key that the Secret has.
+     *
+     * @param wrappingKey in Base64
+     * @param partitionBytes 0 for the shared cache partition
+     */
+    void ensureSecret(
+            String store, Credentials key, String catalogPool, Optional<String> wrappingKey, long partitionBytes) {
+        var secrets = client.secrets().inNamespace(namespace);
+        Secret present = secrets.withName(Names.storeSecret(store)).get();
+        Map<String, String> data = new HashMap<>(Map.of(
                 Names.SECRET_MONITORS, encode(key.monitors()),
                 Names.SECRET_USER_ID, encode(key.userId()),
                 Names.SECRET_USER_KEY, encode(key.userKey()),
-                Names.SECRET_CATALOG_POOL, encode(catalogPool));
-        var secrets = client.secrets().inNamespace(namespace);
-        Secret present = secrets.withName(Names.storeSecret(store)).get();
+                Names.SECRET_CATALOG_POOL, encode(catalogPool)));
+        Optional.ofNullable(present)
+                .map(secret -> secret.getData().get(Names.SECRET_WRAPPING_KEY))
+                .or(() -> wrappingKey)
+                .ifPresent(value -> data.put(Names.SECRET_WRAPPING_KEY, value));
         Secret wanted = (present == null ? new SecretBuilder() : new SecretBuilder(present))
                 .editOrNewMetadata()
                 .withName(Names.storeSecret(store))
@@ -32,6 +56,7 @@ record StoreResources(KubernetesClient client, String namespace) {
                 .endMetadata()
                 .withData(data)
                 .build();
+        askForPartition(wanted.getMetadata().getAnnotations(), partitionBytes);
         if (present == null) {
             secrets.resource(wanted).create();
         } else if (!present.equals(wanted)) {
@@ -39,12 +64,32 @@ record StoreResources(KubernetesClient client, String namespace) {
         }
     }
 
+    /** A request that grows goes to the back of the queue, so that it takes nothing from another store. */
+    private static void askForPartition(Map<String, String> annotations, long bytes) {
+        if (bytes == 0) {
+            annotations.remove(Names.PARTITION_ANNOTATION);
+            annotations.remove(Names.PARTITION_SINCE_ANNOTATION);
+            return;
+        }
+        String before = annotations.put(Names.PARTITION_ANNOTATION, Long.toString(bytes));
+        if (before == null || !before.matches("[0-9]{1,19}") || Long.parseUnsignedLong(before) < bytes) {
+            annotations.put(
+                    Names.PARTITION_SINCE_ANNOTATION,
+                    Instant.now().truncatedTo(ChronoUnit.SECONDS).toString());
+        }
+    }
+
     /** Replaces a class that we made for an earlier SLA of this name, and leaves anyone else's alone. */
-    void ensureStorageClass(String store, String name) {
+    void ensureStorageClass(String store, String name, boolean encrypted) {
         var classes = client.storage().v1().storageClasses();
         StorageClass present = classes.withName(name).get();
         if (present != null) {
-            if (leadsTo(present, store)) {
+            if (leadsTo(present, store)
+                    && encrypted == "true".equals(present.getParameters().get(Names.ENCRYPTED_PARAMETER))) {
+                if (!Boolean.TRUE.equals(present.getAllowVolumeExpansion())) {
+                    present.setAllowVolumeExpansion(true);
+                    classes.resource(present).update();
+                }
                 return;
             }
             if (!present.getMetadata().getLabels().containsKey(Names.STORE_LABEL)) {
@@ -62,6 +107,8 @@ record StoreResources(KubernetesClient client, String namespace) {
                         .endMetadata()
                         .withProvisioner(Names.CSI_DRIVER)
                         .addToParameters(Names.STORE_PARAMETER, store)
+                        .addToParameters(encrypted ? Map.of(Names.ENCRYPTED_PARAMETER, "true") : Map.of())
+                        .withAllowVolumeExpansion(true)
                         .withVolumeBindingMode("Immediate")
                         .withReclaimPolicy("Delete")
                         .build())

@@ -67,13 +67,28 @@ record Stores(StoreResources resources, PoolSweeper sweeper, Pacing pacing) {
         if (store.isEmpty()) {
             throw backend.missing(id);
         }
-        resources.ensureSecret(
-                id, backend.admin().ensureKey(id), backend.admin().catalogPool());
-        resources.ensureStorageClass(id, sla.storageClassName());
+        boolean encrypted = sla.spec().encryption() != null;
+        if (!ensureSecret(id, sla, backend) && encrypted) {
+            throw new Blocked(
+                    Reason.KEY_UNAVAILABLE,
+                    sla.conditions()
+                            .current(Conditions.KEY_IN_SYNC)
+                            .orElseThrow()
+                            .getMessage());
+        }
+        resources.ensureStorageClass(id, sla.storageClassName(), encrypted);
         sla.status(sla.status()
                 .withStore(id, sla.storageClassName())
                 .withBestEffortUploads(Pacing.bestEffortUploads(grant, store.get())));
         return store.get();
+    }
+
+    /** Gives whether the Secret has a wrapping key. */
+    private boolean ensureSecret(String id, Sla sla, Backend backend) {
+        Optional<String> wrappingKey = new KeyCustody(id, backend).choose(sla, resources);
+        resources.ensureSecret(
+                id, backend.admin().ensureKey(id), backend.admin().catalogPool(), wrappingKey, sla.partitionBytes());
+        return wrappingKey.isPresent();
     }
 
     /** Applies {@code allowedNamespaces} alone, for when the rest of a reconciliation is held up. */
@@ -127,8 +142,7 @@ record Stores(StoreResources resources, PoolSweeper sweeper, Pacing pacing) {
                     store.flatMap(found -> found.closed() ? waitingFor(id) : Optional.of(waitingFor(found.volumes())));
             if (wait.isPresent()) {
                 // The driver needs the key to delete the volumes.
-                resources.ensureSecret(
-                        id, backend.admin().ensureKey(id), backend.admin().catalogPool());
+                ensureSecret(id, sla, backend);
                 throw wait.get();
             }
             if (store.isEmpty() && sla.status().storeId() != null) {
@@ -146,6 +160,7 @@ record Stores(StoreResources resources, PoolSweeper sweeper, Pacing pacing) {
             sla.publish();
             store.ifPresent(closed ->
                     closed.pools().forEach(pool -> purge(backend.admin().objects(id), pool)));
+            unlessGone(new KeyCustody(id, backend)::forget);
             if (!catalog.removeIfClosed()) {
                 throw new IllegalStateException("Store " + id + " was opened again while it was being removed.");
             }
