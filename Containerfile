@@ -14,7 +14,8 @@ RUN apt-get update \
  && rm -rf /var/lib/apt/lists/*
 COPY --from=jre /opt/java/openjdk /opt/java/openjdk
 ENV JAVA_HOME=/opt/java/openjdk PATH=/opt/java/openjdk/bin:/usr/sbin:/usr/bin:/sbin:/bin LANG=C.UTF-8
-COPY --chmod=755 container/entrypoint LICENSE /opt/stowage/
+COPY --chmod=755 container/entrypoint container/prepare-agent LICENSE /opt/stowage/
 ENTRYPOINT ["/opt/stowage/entrypoint"]
 COPY --chmod=755 operator/target/quarkus-app /opt/stowage/operator
 COPY --chmod=755 node-plugin/target/quarkus-app /opt/stowage/node-plugin
+RUN /opt/stowage/prepare-agent

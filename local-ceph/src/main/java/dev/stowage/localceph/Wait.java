@@ -12,18 +12,21 @@ import java.util.function.Consumer;
 /** Waits for other processes. */
 public final class Wait {
     private static final Duration INTERVAL = Duration.ofMillis(300);
+    private static final Duration LONGEST_INTERVAL = Duration.ofMillis(1200);
 
     private Wait() {}
 
     /** Polls until the condition holds; throws {@link StepFailedException}, naming {@code what}, past the limit. */
     public static void until(String what, Duration limit, BooleanSupplier condition) {
         Instant deadline = Instant.now().plus(limit);
-        while (!condition.getAsBoolean()) {
+        for (Instant asked = Instant.now(); !condition.getAsBoolean(); asked = Instant.now()) {
             if (Instant.now().isAfter(deadline)) {
                 throw new StepFailedException("Waited %d s in vain for %s".formatted(limit.toSeconds(), what));
             }
             try {
-                Thread.sleep(INTERVAL);
+                // A condition that starts programs is asked less often, or it would slow down what it waits for.
+                long cost = Duration.between(asked, Instant.now()).toMillis();
+                Thread.sleep(Math.clamp(2 * cost, INTERVAL.toMillis(), LONGEST_INTERVAL.toMillis()));
             } catch (InterruptedException e) {
                 Thread.currentThread().interrupt();
                 throw new StepFailedException("Interrupted while waiting for " + what, e);

@@ -29,7 +29,7 @@ final class Injector {
         this.writers = writers;
     }
 
-    /** Returns when the victim's node serves again. A fault of a storage node or of the chart ignores the victim. */
+    /** Returns when every writer goes on. A fault of a storage node or of the chart ignores the victim. */
     void inject(Fault fault, Writer victim, Storage storage) {
         Node node = victim.node();
         switch (fault) {
@@ -44,6 +44,8 @@ final class Injector {
             case NODE_FENCED -> fence(victim);
             case CHART_UPGRADED -> release.upgradeInPlace();
         }
+        // First, because asking the pods takes the processor from the process that is starting.
+        Wait.forEach(writers, Writer::awaitProgress);
         release.awaitServing(node.name());
     }
 

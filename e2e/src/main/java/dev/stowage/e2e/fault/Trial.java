@@ -58,7 +58,6 @@ public final class Trial implements AutoCloseable {
         Instant start = Instant.now();
         injector.inject(
                 fault, victim, layout.storage().get(target % layout.storage().size()));
-        Wait.forEach(writers, Writer::awaitProgress);
         List<String> problems = writers.stream()
                 .filter(writer -> !(fault.failsCalls() && writer.equals(victim)))
                 .filter(writer -> !writer.ledger().since(start, "failed").isEmpty())

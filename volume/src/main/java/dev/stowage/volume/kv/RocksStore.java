@@ -1,11 +1,15 @@
 package dev.stowage.volume.kv;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.stowage.volume.platform.LocalFiles;
 import java.io.IOException;
+import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -26,6 +30,7 @@ import org.rocksdb.Status;
 import org.rocksdb.WriteBatch;
 import org.rocksdb.WriteBufferManager;
 import org.rocksdb.WriteOptions;
+import org.rocksdb.util.Environment;
 
 /** A store in RocksDB. All stores of a process share one budget of native memory. */
 public final class RocksStore implements KeyValueStore {
@@ -64,6 +69,14 @@ public final class RocksStore implements KeyValueStore {
     /** Loads the native library, which the first store would otherwise wait for. */
     public static void load() {
         RocksDB.loadLibrary();
+    }
+
+    /** Copies the native library from its jar. With the folder on {@code java.library.path}, no start has to. */
+    public static void unpackLibrary(Path folder) throws IOException {
+        String name = Environment.getJniLibraryFileName("rocksdb");
+        try (InputStream library = requireNonNull(RocksDB.class.getResourceAsStream("/" + name))) {
+            Files.copy(library, folder.resolve(name), StandardCopyOption.REPLACE_EXISTING);
+        }
     }
 
     private static Options options() {
