@@ -40,6 +40,7 @@ public final class FuseServer implements AutoCloseable {
     private final Connection connection;
     private final LockRequests locks;
     private final Dispatcher dispatcher;
+    private final OperationTimes times;
     private final int wakeUp;
     private final ReentrantLock polling = new ReentrantLock();
     private final AtomicInteger idle = new AtomicInteger();
@@ -56,6 +57,7 @@ public final class FuseServer implements AutoCloseable {
         this.locks = new LockRequests(mount.fileSystem(), caches);
         this.connection = new Connection(mount);
         this.dispatcher = new Dispatcher(mount.fileSystem(), caches, connection, buffers, locks);
+        this.times = OperationTimes.of(mount.handle().store());
         this.wakeUp = Libc.eventfd();
         if (wakeUp < 0) {
             throw new IllegalStateException("Cannot make an eventfd: error " + -wakeUp);
@@ -220,6 +222,7 @@ public final class FuseServer implements AutoCloseable {
         Reply reply = new Reply(replyBuffer);
         int error = Errno.EIO;
         boolean answer = true;
+        long began = System.nanoTime();
         try {
             answer = dispatcher.dispatch(request, reply);
             error = 0;
@@ -235,6 +238,7 @@ public final class FuseServer implements AutoCloseable {
                     reply.send(descriptor, request.unique, -error);
                 }
                 RequestBuffers.markAnswered(buffer);
+                times.record(request.opcode, System.nanoTime() - began, error == Errno.EIO);
             }
         }
     }

@@ -2,10 +2,14 @@ package dev.stowage.node.fuse;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stowage.node.linux.DetachedWrite;
+import dev.stowage.node.linux.Libc;
 import dev.stowage.volume.fs.CacheListener;
 import dev.stowage.volume.platform.Monitor;
 import dev.stowage.volume.platform.Platform;
 import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.ValueLayout;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -110,14 +114,23 @@ final class KernelCaches implements CacheListener {
         monitor.run(() -> trusted.remove(inode));
     }
 
+    /** The kernel refuses it for an inode that it does not hold, which is as good. */
     void dropAttributes(long inode) {
-        invalidate(inode, -1);
+        try (Arena arena = Arena.ofConfined()) {
+            Libc.write(descriptor, invalidation(arena, inode, -1));
+        }
     }
 
     /** For a new holder of a lock, whose mappings of the file would otherwise stay as they are. */
     void dropPagesIfOutdated(long inode) {
         if (!trust(inode)) {
-            invalidate(inode, 0);
+            try (Arena arena = Arena.ofConfined()) {
+                MemorySegment message = invalidation(arena, inode, 0);
+                // The kernel waits here for reads that only this process, or its successor, can answer.
+                if (!DetachedWrite.write(descriptor, message.toArray(ValueLayout.JAVA_BYTE))) {
+                    Libc.write(descriptor, message);
+                }
+            }
         }
     }
 
@@ -195,15 +208,12 @@ final class KernelCaches implements CacheListener {
         }
     }
 
-    /** The kernel refuses it for an inode that it does not hold, which is as good. */
-    private void invalidate(long inode, long pagesFrom) {
-        try (Arena arena = Arena.ofConfined()) {
-            new Reply(arena.allocate(Reply.HEADER_BYTES + 24))
-                    .int64(inode)
-                    .int64(pagesFrom)
-                    .int64(0)
-                    .send(descriptor, 0, NOTIFY_INVALIDATE_INODE);
-        }
+    private static MemorySegment invalidation(Arena arena, long inode, long pagesFrom) {
+        return new Reply(arena.allocate(Reply.HEADER_BYTES + 24))
+                .int64(inode)
+                .int64(pagesFrom)
+                .int64(0)
+                .finish(0, NOTIFY_INVALIDATE_INODE);
     }
 
     /** Directories, each until a time. Those that have ended are dropped from the oldest on. */

@@ -68,10 +68,15 @@ final class Reply {
 
     /** Sends the message, and gives 0 or a negative error number. For a notification the id is 0 and the code its type. */
     int send(int descriptor, long unique, int code) {
+        return (int) Math.min(0, Libc.write(descriptor, finish(unique, code)));
+    }
+
+    /** Fills in the header, and gives the whole message. */
+    MemorySegment finish(long unique, int code) {
         long length = code < 0 ? HEADER_BYTES : position;
         position = 0;
         int32(length).int32(code).int64(unique);
-        return (int) Math.min(0, Libc.write(descriptor, buffer.asSlice(0, length)));
+        return buffer.asSlice(0, length);
     }
 
     private Reply stat(Inode inode) {

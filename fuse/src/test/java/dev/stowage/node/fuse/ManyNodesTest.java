@@ -2,7 +2,9 @@ package dev.stowage.node.fuse;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
+import dev.stowage.localceph.Command;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
@@ -10,6 +12,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -96,6 +99,26 @@ class ManyNodesTest {
         both(side -> "for i in $(seq 40); do mv -T %1$d.$i %2$d.$i/inside 2>/dev/null || true; done"
                 .formatted(side, 1 - side));
         assertThat(one.sh("find . -mindepth 1 -type d | wc -l; ls | wc -l")).isEqualTo("80\n40");
+    }
+
+    @Test
+    void aLockRefreshesAMapping() throws IOException, InterruptedException {
+        Path scratch = mounts.scratch("mapping");
+        Path log = scratch.resolve("log");
+        one.sh("printf 1 >file");
+        Process reader = Command.of(
+                        Path.of(System.getProperty("java.home"), "bin/java"),
+                        "-cp",
+                        System.getProperty("java.class.path"))
+                .with(MappedReader.class.getName(), two.path.resolve("file"), scratch.resolve("go"))
+                .start(log);
+        await().atMost(Duration.ofMinutes(1)).until(() -> Files.readString(log).contains("1"));
+
+        one.sh("printf 2 | dd of=file conv=notrunc status=none");
+        Files.createFile(scratch.resolve("go"));
+
+        assertThat(reader.waitFor()).isZero();
+        assertThat(Files.readString(log)).isEqualTo("1\n2\n");
     }
 
     @Test
