@@ -2,6 +2,7 @@ package dev.stowage.cache.churn;
 
 import dev.stowage.cache.policy.FrequencySketch;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 
@@ -11,7 +12,7 @@ import java.util.List;
  *
  * <p>Popular pages get new copies by being read, so the candidates are the least frequently queried ones, as in Du, Gu
  * and Reeves (2010). Their random walks see only some of the copies. The directory sees all, and that also orders the
- * many pages that are queried equally seldom: those with the fewest copies are the candidates. A candidate is safe with
+ * many pages that are queried about equally seldom: those with the fewest copies are the candidates. A candidate is safe with
  * more copies than the threshold, or with one on a stable node.
  */
 public final class Predictor<K> {
@@ -76,30 +77,33 @@ public final class Predictor<K> {
 
     private List<Candidate<K>> candidates(List<K> held, int wanted, Census<K> directory) {
         byte[] counts = new byte[held.size()];
-        int[] pagesWithCount = new int[FrequencySketch.MOST + 1];
+        // Will hold, for each count, how many pages have a lower one.
+        int[] below = new int[FrequencySketch.MOST + 2];
         for (int i = 0; i < counts.length; i++) {
             counts[i] = (byte) queries.count(held.get(i));
-            pagesWithCount[counts[i]]++;
+            below[counts[i] + 1]++;
         }
         int lastCount = 0;
-        int rarer = 0;
-        while (rarer + pagesWithCount[lastCount] < wanted) {
-            rarer += pagesWithCount[lastCount++];
+        for (int count = 1; count < below.length; count++) {
+            below[count] += below[count - 1];
+            lastCount = below[count] < wanted ? count : lastCount;
         }
-        List<K> asked = new ArrayList<>(rarer + pagesWithCount[lastCount]);
-        List<K> tied = new ArrayList<>(pagesWithCount[lastCount]);
+        // Small counts are largely chance, so those within about a factor of two of the last candidate's are taken as
+        // equal.
+        int firstEqual = below[lastCount / 2];
+        int highestEqual = Math.min(FrequencySketch.MOST, 2 * lastCount + 1);
+        List<K> asked = new ArrayList<>(Collections.nCopies(below[highestEqual + 1], held.getFirst()));
         for (int i = 0; i < counts.length; i++) {
-            if (counts[i] <= lastCount) {
-                (counts[i] < lastCount ? asked : tied).add(held.get(i));
+            if (counts[i] <= highestEqual) {
+                asked.set(below[counts[i]]++, held.get(i));
             }
         }
-        asked.addAll(tied);
         List<Copies> answers = directory.count(asked);
         List<Candidate<K>> candidates = new ArrayList<>(asked.size());
         for (int i = 0; i < asked.size(); i++) {
             candidates.add(new Candidate<>(asked.get(i), answers.get(i)));
         }
-        candidates.subList(rarer, candidates.size()).sort(Comparator.comparingInt(tie -> rank(tie.copies)));
+        candidates.subList(firstEqual, candidates.size()).sort(Comparator.comparingInt(equal -> rank(equal.copies)));
         return candidates.subList(0, wanted);
     }
 
