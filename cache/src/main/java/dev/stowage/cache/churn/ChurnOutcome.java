@@ -26,8 +26,4 @@ public record ChurnOutcome(
     public double falsePositiveRate() {
         return itemsEndangered == ITEMS ? 0 : (double) itemsCopiedNeedlessly / (ITEMS - itemsEndangered);
     }
-
-    public double costAgainst(ChurnOutcome full) {
-        return (double) copiesMade / full.copiesMade;
-    }
 }
