@@ -57,10 +57,11 @@ public final class Calls {
 
     private static Status volumeStatus(VolumeException failure) {
         return switch (failure.reason()) {
-            case NO_STORE -> Status.FAILED_PRECONDITION;
+            case NO_STORE, KEY, ELSEWHERE, OLD_AGENT -> Status.FAILED_PRECONDITION;
             case NO_VOLUME -> Status.NOT_FOUND;
             case EXISTS -> Status.ALREADY_EXISTS;
             case FULL -> Status.RESOURCE_EXHAUSTED;
+            case TOO_SMALL -> Status.OUT_OF_RANGE;
             case IN_USE -> Status.ABORTED;
             case UNSYNCED -> Status.UNAVAILABLE;
         };

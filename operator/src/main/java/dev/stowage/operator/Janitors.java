@@ -10,12 +10,14 @@ import dev.stowage.volume.Janitor;
 import dev.stowage.volume.Volumes;
 import dev.stowage.volume.catalog.StoreRecord;
 import java.lang.System.Logger.Level;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** Cleans and moves the volumes that nobody mounts, one store at a time, on a thread of its own. */
 final class Janitors implements AutoCloseable {
@@ -24,7 +26,8 @@ final class Janitors implements AutoCloseable {
     /** The same in every operator, and no node's, since a node's name has no space. */
     private static final String NAME = "the operator";
 
-    private record Post(Credentials key, ObjectStore objects, Janitor janitor) {}
+    @SuppressWarnings("ArrayRecordComponent") // Never compared.
+    private record Post(Credentials key, byte @Nullable [] wrappingKey, ObjectStore objects, Janitor janitor) {}
 
     private final Map<String, Post> bySla = new ConcurrentHashMap<>();
     private final ScheduledExecutorService thread = Executors.newSingleThreadScheduledExecutor(
@@ -42,23 +45,32 @@ final class Janitors implements AutoCloseable {
         var _ = thread.scheduleWithFixedDelay(this::round, pause, pause, TimeUnit.MILLISECONDS);
     }
 
-    /** Adds a store to the rounds. It is reached with its own key, and with the patience that data needs. */
     void tend(String slaUid, StoreRecord store, Backend backend) {
+        tend(slaUid, store, backend, null);
+    }
+
+    /**
+     * Adds a store to the rounds. It is reached with its own key, and with the patience that data needs. Without the wrapping
+     * key, its encrypted volumes are left as they are.
+     */
+    void tend(String slaUid, StoreRecord store, Backend backend, byte @Nullable [] wrappingKey) {
         if (store.volumes().isEmpty()) {
             dismiss(slaUid);
             return;
         }
         Credentials key = backend.admin().ensureKey(store.id());
         Post known = bySla.get(slaUid);
-        if (known == null || !known.key().equals(key)) {
+        if (known == null || !known.key().equals(key) || !Arrays.equals(known.wrappingKey(), wrappingKey)) {
             dismiss(slaUid);
             ObjectStore objects = RadosObjectStore.connect(key, store.id());
             bySla.put(
                     slaUid,
                     new Post(
                             key,
+                            wrappingKey,
                             objects,
-                            new Janitor(new Volumes(objects, backend.admin().catalogPool()), host)));
+                            new Janitor(
+                                    new Volumes(objects, backend.admin().catalogPool()).withKey(wrappingKey), host)));
         }
     }
 

@@ -6,6 +6,8 @@ import dev.stowage.volume.meta.SessionRecord;
 import dev.stowage.volume.session.Context;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
+import java.util.function.Predicate;
 
 /** A look at a volume that writes nothing to Ceph. Each answer is as of the log's end. */
 public final class Inspection implements AutoCloseable {
@@ -23,9 +25,7 @@ public final class Inspection implements AutoCloseable {
 
     /** The nodes that have a session. */
     public List<String> nodes() {
-        return unstarted.sessions().stream()
-                .map(session -> session.opening().node())
-                .toList();
+        return ownSessions().stream().map(session -> session.opening().node()).toList();
     }
 
     /**
@@ -34,7 +34,7 @@ public final class Inspection implements AutoCloseable {
      */
     public List<String> silentNodes() {
         Context context = unstarted.context();
-        List<SessionRecord> silent = new ArrayList<>(unstarted.sessions());
+        List<SessionRecord> silent = new ArrayList<>(ownSessions());
         for (long ticks = context.tuning().lease().dividedBy(context.tuning().tick());
                 ticks > 0 && !silent.isEmpty();
                 ticks--) {
@@ -47,6 +47,22 @@ public final class Inspection implements AutoCloseable {
     /** Checks the metadata, and with {@code data} reads every block from Ceph too. */
     public Checker.Report check(boolean data) {
         return unstarted.check(data);
+    }
+
+    /** As {@link Mount#pages}. */
+    public OptionalLong pages(String path, Predicate<Page> visitor) {
+        return unstarted.pages(path, visitor);
+    }
+
+    /** The sessions on all of the family's volumes and snapshots. */
+    List<SessionRecord> familySessions() {
+        return unstarted.sessions();
+    }
+
+    private List<SessionRecord> ownSessions() {
+        return familySessions().stream()
+                .filter(session -> session.tree().equals(unstarted.context().tree()))
+                .toList();
     }
 
     /** Opens a session after all. The mount is then the caller's to close. */

@@ -35,8 +35,11 @@ import java.lang.System.Logger.Level;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.function.Predicate;
 
 /** A volume that this node has a session on. A node has at most one for a volume. */
 public final class Mount {
@@ -56,17 +59,18 @@ public final class Mount {
     private final Ledger ledger;
     private final FileSystem fileSystem;
     private final Cleaner cleaner;
+    private final GroupGrants groups;
     private final AtomicBoolean detached = new AtomicBoolean();
     private volatile boolean released;
 
     /** Where a volume is, and how this node reaches it. */
-    record Source(ObjectStore objects, Catalog catalog, StoreRecord store, VolumeRecord volume, String site) {}
+    record Source(ObjectStore objects, Catalog catalog, StoreRecord store, VolumeRecord volume, Log log, String site) {}
 
     Mount(Source source, Host host, Path folder, Runnable unlock, MountListener listener) {
         VolumeRecord volume = source.volume();
         Platform platform = host.platform();
         Monitor monitor = new Monitor(platform);
-        Log log = new Log(source.objects(), source.catalog().pool(), volume.family(), platform);
+        Log log = source.log();
         this.handle = new VolumeHandle(source.store().id(), volume.id());
         this.folder = folder;
         this.unlock = unlock;
@@ -78,9 +82,10 @@ public final class Mount {
                 layouts,
                 host.cache(),
                 pace,
-                host.tuning().pageBytes());
-        this.reader =
-                new BlockReader(source.objects(), log.names(), pace, layouts, host.cache(), host.window(), platform);
+                host.tuning().pageBytes(),
+                log.key());
+        this.reader = new BlockReader(
+                source.objects(), log.names(), pace, layouts, host.cache(), host.window(), platform, log.key());
         this.open = new OpenFiles(folder.resolve("handles"), platform);
         Replica replica = new Replica(log, host.replicas().apply(folder.resolve("replica")), monitor, platform);
         this.context = new Context(
@@ -103,7 +108,11 @@ public final class Mount {
                 open,
                 consequences,
                 reader,
-                () -> layouts.store().volume(volume.id()).orElse(volume).capacityBytes());
+                () -> layouts.store().volume(volume.id()).orElse(volume).sizeBytes());
+        if (volume.isSnapshot()) {
+            fileSystem.gate().freeze();
+        }
+        this.groups = new GroupGrants(folder.resolve("groups"), fileSystem.group(), platform);
         this.cleaner = new Cleaner(context, ledger, open, reader, writer, pace, volume.id());
     }
 
@@ -119,10 +128,11 @@ public final class Mount {
             reader.window().trim();
             context.replica().rollPast(tuning.segmentBytes(), layouts::logPool);
         });
+        workers.repeat("regain its hold", tuning.tick(), fileSystem.gate()::regain);
         cleaner.start();
     }
 
-    /** The volume's live sessions, as the log has them now. */
+    /** The family's live sessions, as the log has them now. */
     List<SessionRecord> sessions() {
         context.replica().catchUp();
         return context.monitor().get(() -> SessionRecord.all(context.decided()));
@@ -153,6 +163,58 @@ public final class Mount {
     /** Bytes and inodes, as far as they are in the log. Never waits for Ceph. */
     public Space.Usage usage() {
         return fileSystem.space().lastKnownUsage();
+    }
+
+    /** Reads the store's record now, and so learns of a new size, which otherwise takes up to five seconds. */
+    public void refresh() {
+        layouts.refresh();
+    }
+
+    /** What is wrong with the mount, if anything. Never waits for Ceph. */
+    public Optional<String> problem() {
+        if (layouts.store().volume(handle.volume()).isEmpty()) {
+            return Optional.of("The volume was deleted.");
+        }
+        return session.problem()
+                .or(() -> fileSystem.gate().holdLost()
+                        ? Optional.of(
+                                "This node was cut off for too long, and another has taken the single-node volume. Stop the pod here.")
+                        : Optional.empty());
+    }
+
+    /**
+     * Makes this the only node that holds the volume, until its session ends. If the holder is silent, this waits until it is
+     * fenced. Once this node has been fenced itself, changes fail while another has the hold, and handles that could write stay broken.
+     *
+     * @throws VolumeException if another node holds it
+     */
+    public void keepToThisNode() {
+        fileSystem.gate().hold().ifPresent(node -> {
+            throw new VolumeException(
+                    VolumeException.Reason.ELSEWHERE,
+                    "Volume " + handle + " is for one node at a time, and " + node
+                            + " has it. Stop the pods that use it there, or claim a ReadWriteMany volume.");
+        });
+    }
+
+    /**
+     * Gives groups access to all files on this node, in a time that does not depend on their number. Never waits for Ceph.
+     *
+     * @param gidByTarget every present use of the mount that has a group; it replaces what the last call gave
+     */
+    public void grantGroups(Map<String, Long> gidByTarget) {
+        groups.set(gidByTarget);
+    }
+
+    /**
+     * Gives the pages that a file, or all files below a directory, have in Ceph, while the visitor gives true. A page may come
+     * more than once. The visitor may block.
+     *
+     * @return the number of regular files seen, or nothing if there is no such path; symbolic links are not followed
+     */
+    public OptionalLong pages(String path, Predicate<Page> visitor) {
+        context.replica().catchUp();
+        return new PageWalk(context, reader, visitor).walk(path);
     }
 
     /** Returns once every acknowledged change is in Ceph. */

@@ -10,7 +10,9 @@ import dev.stowage.volume.catalog.VolumeRecord;
 import dev.stowage.volume.codec.StoredObjects;
 import dev.stowage.volume.kv.RocksStore;
 import dev.stowage.volume.log.Log;
+import dev.stowage.volume.log.LogDeletedException;
 import dev.stowage.volume.log.ObjectNames;
+import dev.stowage.volume.meta.Tree;
 import dev.stowage.volume.platform.LocalFiles;
 import dev.stowage.volume.platform.Platform;
 import java.nio.file.Path;
@@ -20,7 +22,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
-import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The volumes of one store. Calls block, and fail with {@link VolumeException} if the store refuses them or with {@link
@@ -28,15 +30,28 @@ import java.util.stream.Stream;
  */
 public final class Volumes {
     public static final int MOST_VOLUMES = 4096;
-    private static final int FIRST_TREE = 1;
+
+    /** A volume with its snapshots and clones. Each mount holds the metadata of them all. */
+    public static final int MOST_IN_FAMILY = 256;
 
     private final ObjectStore objects;
     private final Catalog catalog;
+    private final Keyring keys;
 
     /** Takes an object store opened on the store's namespace, which the caller closes after the last mount. */
     public Volumes(ObjectStore objects, String catalogPool) {
+        this(objects, new Catalog(objects, catalogPool), Keyring.EMPTY);
+    }
+
+    private Volumes(ObjectStore objects, Catalog catalog, Keyring keys) {
         this.objects = objects;
-        this.catalog = new Catalog(objects, catalogPool);
+        this.catalog = catalog;
+        this.keys = keys;
+    }
+
+    /** The same store, with the bytes of the Secret that wraps its data keys, or with none. Deleting and expanding need none. */
+    public Volumes withKey(byte @Nullable [] wrappingKey) {
+        return new Volumes(objects, catalog, new Keyring(wrappingKey));
     }
 
     /** Starts to load, side by side and in the background, what a process's first mount would otherwise wait for in turn. */
@@ -58,40 +73,125 @@ public final class Volumes {
         if (capacityBytes <= 0) {
             throw new IllegalArgumentException("A volume's size must be positive, not " + capacityBytes + " bytes.");
         }
+        String family = Ids.random();
         VolumeRecord wanted = new VolumeRecord(
                 Ids.random(),
                 name,
                 owner,
                 claim,
-                Ids.random(),
-                FIRST_TREE,
+                family,
+                Tree.FIRST.number(),
                 capacityBytes,
                 VolumeRecord.State.CREATING,
                 0,
-                0);
-        StoreRecord store =
-                catalog.update(present -> withVolume(present, wanted)).orElseThrow(Volumes::noStore);
-        VolumeRecord volume = named(store, name).orElseThrow();
+                0,
+                null,
+                keys.newDataKey(store(), family));
+        StoreRecord store = update(present -> Claims.with(present, wanted));
+        VolumeRecord volume = Claims.earlier(store, wanted).orElseThrow();
         if (volume.state() == VolumeRecord.State.CREATING) {
             log(volume).create(store.logPools().getLast());
-            store = change(
-                            volume.id(),
-                            now -> now.state() == VolumeRecord.State.CREATING
-                                    ? now.withState(VolumeRecord.State.READY)
-                                    : now)
-                    .orElseThrow(Volumes::noStore);
+            return finish(volume, capacityBytes);
         }
-        return ready(store, volume.id());
+        return volume;
     }
 
-    /** Deletes a volume and all its objects. A volume or store that does not exist counts as deleted. */
+    /**
+     * Takes a snapshot, or finishes or gives the one of that name. It holds all that was synced or closed before the call,
+     * unless the volume's only mount is dead and has kept some of it.
+     *
+     * @param host lends a folder, which holds the family's metadata until the call returns
+     */
+    public VolumeRecord snapshot(String name, String sourceId, Host host) {
+        return snapshot(name, "", sourceId, host);
+    }
+
+    /** As the other, with the name of the VolumeSnapshot, for people who look for it in Ceph. */
+    public VolumeRecord snapshot(String name, String claim, String sourceId, Host host) {
+        return copy(new CopyRequest(name, true, "", claim, 0, sourceId), host);
+    }
+
+    /** Makes a volume with the files of a snapshot, or of a volume as {@link #snapshot} would hold them. It copies no data. */
+    public VolumeRecord clone(String name, String owner, String claim, long capacityBytes, String sourceId, Host host) {
+        return copy(new CopyRequest(name, false, owner, claim, capacityBytes, sourceId), host);
+    }
+
+    private VolumeRecord copy(CopyRequest request, Host host) {
+        StoreRecord store = store();
+        Optional<VolumeRecord> earlier = request.earlier(store);
+        if (earlier.isPresent() && earlier.get().state() == VolumeRecord.State.READY) {
+            return earlier.get();
+        }
+        VolumeRecord wanted = earlier.isPresent() ? earlier.get() : request.record(store, host.platform());
+        // Refuses what it can before the metadata is loaded.
+        var _ = Claims.with(store, wanted);
+        try (Copier copier = Copier.open(log(wanted, host.platform()), host)) {
+            copier.requireNoOldMount();
+            VolumeRecord sized = wanted.isSnapshot()
+                    ? wanted.withCapacity(copier.usedBytes(CopyRequest.sourceTree(wanted)))
+                    : wanted;
+            VolumeRecord copy = earlier.isPresent()
+                    ? wanted
+                    : Claims.earlier(update(present -> Claims.with(present, sized)), sized)
+                            .orElseThrow();
+            try {
+                if (!copier.copy(CopyRequest.sourceTree(copy), new Tree(copy.tree()))) {
+                    throw deletedMeanwhile(request);
+                }
+                return finish(copy, copy.isSnapshot() ? copier.usedBytes(new Tree(copy.tree())) : copy.capacityBytes());
+            } catch (VolumeException e) {
+                delete(copy.id(), now -> now.state() == VolumeRecord.State.CREATING);
+                throw e;
+            }
+        } catch (LogDeletedException e) {
+            throw deletedMeanwhile(request);
+        }
+    }
+
+    private VolumeRecord finish(VolumeRecord volume, long capacityBytes) {
+        return Claims.ready(
+                update(store -> store.volume(volume.id())
+                        .filter(now -> now.state() == VolumeRecord.State.CREATING)
+                        .map(now -> Claims.resized(store, now, capacityBytes)
+                                .withVolume(now.id(), sized -> sized.withState(VolumeRecord.State.READY)))
+                        .orElse(store)),
+                volume.id());
+    }
+
+    /** Raises a volume's size to at least this. Its mounts learn of it within five seconds, or when they run out of space. */
+    public VolumeRecord expand(String volumeId, long capacityBytes) {
+        return Claims.ready(
+                update(store -> {
+                    VolumeRecord volume = Claims.ready(store, volumeId);
+                    if (volume.isSnapshot()) {
+                        throw new VolumeException(
+                                VolumeException.Reason.NO_VOLUME,
+                                volume.name() + " is a snapshot. Restore it to a larger volume.");
+                    }
+                    return Claims.resized(store, volume, Math.max(capacityBytes, volume.capacityBytes()));
+                }),
+                volumeId);
+    }
+
+    /**
+     * Deletes a volume or a snapshot. The last of a family takes all objects with it; what only another held is left to the
+     * family's clean-up. One that does not exist counts as deleted.
+     */
     public void delete(String volumeId) {
-        Optional<StoreRecord> store = change(volumeId, volume -> volume.withState(VolumeRecord.State.DELETING));
-        Optional<VolumeRecord> volume = store.flatMap(found -> found.volume(volumeId));
+        delete(volumeId, _ -> true);
+    }
+
+    private void delete(String volumeId, Predicate<VolumeRecord> condition) {
+        Optional<StoreRecord> store = catalog.update(present -> present.volume(volumeId)
+                .filter(condition)
+                .map(found -> Claims.without(present, found))
+                .orElse(present));
+        Optional<VolumeRecord> volume = store.flatMap(found -> found.volume(volumeId))
+                .filter(found -> found.state() == VolumeRecord.State.DELETING);
         if (store.isEmpty() || volume.isEmpty()) {
             return;
         }
-        Log log = log(volume.get());
+        Log log = new Log(objects, catalog.pool(), volume.get().family(), Platform.system());
         StoredObjects.removeAll(objects, List.of(log.headId()));
         // Segments go first: without them, a mount that was left behind can commit nothing more.
         removeObjects(
@@ -99,9 +199,7 @@ public final class Volumes {
                 store.get().logPools(),
                 name -> log.names().segmentOf(name).isPresent());
         removeObjects(log.names(), store.get().pools(), _ -> true);
-        catalog.update(present -> present.withVolumes(present.volumes().stream()
-                .filter(other -> !other.id().equals(volumeId))
-                .toList()));
+        catalog.update(present -> Claims.withoutFamily(present, volume.get().family()));
     }
 
     /**
@@ -116,20 +214,26 @@ public final class Volumes {
 
     /** Reads a volume's metadata into the host's folder. It opens no session, so mounts do not notice it. */
     public Inspection inspect(String volumeId, Host host) {
-        return open(volumeId, host, "", _ -> {});
+        return inspect(volumeId, host, "");
+    }
+
+    /** As the other, with data read from a site's replicas. */
+    public Inspection inspect(String volumeId, Host host, String site) {
+        return open(volumeId, host, site, _ -> {});
     }
 
     private Inspection open(String volumeId, Host host, String site, MountListener listener) {
         StoreRecord store = store();
-        VolumeRecord volume = ready(store, volumeId);
+        VolumeRecord volume = Claims.ready(store, volumeId);
+        Log log = log(volume, host.platform());
         Path folder = host.folder().resolve(new VolumeHandle(store.id(), volumeId).toString());
         Runnable unlock = FolderLock.tryLock(folder)
                 .orElseThrow(() -> new VolumeException(
                         VolumeException.Reason.IN_USE,
                         "Another mount is using " + folder + ". Wait for it to stop, or choose another state folder."));
         try {
-            return new Inspection(
-                    new Mount(new Mount.Source(objects, catalog, store, volume, site), host, folder, unlock, listener));
+            return new Inspection(new Mount(
+                    new Mount.Source(objects, catalog, store, volume, log, site), host, folder, unlock, listener));
         } catch (RuntimeException e) {
             unlock.run();
             throw e;
@@ -157,46 +261,8 @@ public final class Volumes {
         }
     }
 
-    private static StoreRecord withVolume(StoreRecord store, VolumeRecord wanted) {
-        String sla = "StorageSLA " + store.tenancy().namespace() + "/"
-                + store.tenancy().name();
-        Optional<VolumeRecord> existing = named(store, wanted.name());
-        if (existing.isPresent()) {
-            VolumeRecord volume = existing.get();
-            if (volume.state() == VolumeRecord.State.DELETING
-                    || volume.capacityBytes() != wanted.capacityBytes()
-                    || !volume.owner().equals(wanted.owner())) {
-                throw new VolumeException(
-                        VolumeException.Reason.EXISTS,
-                        "Volume " + volume.name() + " exists with " + volume.capacityBytes() + " bytes for namespace "
-                                + volume.owner() + ", in state " + volume.state() + ". Choose another name.");
-            }
-            return store;
-        }
-        if (store.closed()) {
-            throw new VolumeException(
-                    VolumeException.Reason.NO_STORE, sla + " is being deleted, and takes no new volume.");
-        }
-        if (store.volumes().size() >= MOST_VOLUMES) {
-            throw new VolumeException(
-                    VolumeException.Reason.FULL,
-                    sla + " has its " + MOST_VOLUMES + " volumes. Delete one, or use another SLA.");
-        }
-        if (wanted.capacityBytes() > store.unclaimedBytes()) {
-            throw new VolumeException(
-                    VolumeException.Reason.FULL,
-                    "The claim asks for " + wanted.capacityBytes() + " bytes, but " + sla + " has "
-                            + store.unclaimedBytes() + " left of its "
-                            + store.tenancy().capacityBytes() + ". Ask for less, or raise the SLA's spec.capacity.");
-        }
-        return store.withVolumes(Stream.concat(
-                        store.volumes().stream(),
-                        Stream.of(wanted.withProgress(store.layouts().getLast().id(), 0)))
-                .toList());
-    }
-
-    private Optional<StoreRecord> change(String volumeId, UnaryOperator<VolumeRecord> change) {
-        return catalog.update(store -> store.withVolume(volumeId, change));
+    private StoreRecord update(UnaryOperator<StoreRecord> change) {
+        return catalog.update(change).orElseThrow(Volumes::noStore);
     }
 
     private void removeObjects(ObjectNames names, Collection<String> pools, Predicate<String> chosen) {
@@ -211,22 +277,17 @@ public final class Volumes {
     }
 
     Log log(VolumeRecord volume) {
-        return new Log(objects, catalog.pool(), volume.family(), Platform.system());
+        return log(volume, Platform.system());
     }
 
-    private static Optional<VolumeRecord> named(StoreRecord store, String name) {
-        return store.volumes().stream()
-                .filter(volume -> volume.name().equals(name))
-                .findFirst();
+    private Log log(VolumeRecord volume, Platform platform) {
+        return new Log(objects, catalog.pool(), volume.family(), platform, keys.open(volume));
     }
 
-    private static VolumeRecord ready(StoreRecord store, String volumeId) {
-        return store.volume(volumeId)
-                .filter(volume -> volume.state() == VolumeRecord.State.READY)
-                .orElseThrow(() -> new VolumeException(
-                        VolumeException.Reason.NO_VOLUME,
-                        "Store " + store.id() + " has no volume " + volumeId
-                                + " that is ready. It was deleted, or the handle is wrong."));
+    private static VolumeException deletedMeanwhile(CopyRequest request) {
+        return new VolumeException(
+                VolumeException.Reason.NO_VOLUME,
+                request.name() + " was deleted while it was being made. Ask for it again.");
     }
 
     private static VolumeException noStore() {

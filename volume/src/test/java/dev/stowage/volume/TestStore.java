@@ -32,7 +32,15 @@ public final class TestStore {
             new Layout.Group("large", 750_000, List.of("a", "b"), Map.of("east", "a", "west", "b")),
             new Layout.Group("small", 250_000, List.of("c", "d"), Map.of("east", "d", "west", "c")));
 
+    public static final byte[] KEY = bytes(77, 32);
+
     private TestStore() {}
+
+    /** Has the store encrypt its new volumes. */
+    public static void encrypt(Catalog catalog) {
+        catalog.update(
+                store -> store.withTenancy(new Tenancy("net", "acme", "media", List.of(), 1L << 40, false, true)));
+    }
 
     public static MemoryCluster addPools(MemoryCluster cluster) {
         return cluster.addPool("catalog", "z").addPool("large", "a", "b").addPool("small", "c", "d");

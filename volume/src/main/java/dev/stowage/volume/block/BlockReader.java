@@ -3,8 +3,10 @@ package dev.stowage.volume.block;
 import dev.stowage.cache.Pacer;
 import dev.stowage.cache.PageCache;
 import dev.stowage.cache.PageKey;
+import dev.stowage.cache.PageOrigin;
 import dev.stowage.ceph.ObjectStore;
 import dev.stowage.ceph.ObjectStoreException;
+import dev.stowage.volume.cipher.FamilyKey;
 import dev.stowage.volume.codec.CorruptDataException;
 import dev.stowage.volume.log.ObjectNames;
 import dev.stowage.volume.meta.Block;
@@ -13,8 +15,10 @@ import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.BiPredicate;
 import java.util.stream.IntStream;
 
 /** Reads the blocks of one family through the cache. Every byte that it gives has been verified. */
@@ -26,6 +30,7 @@ public final class BlockReader {
     private final Layouts layouts;
     private final PageCache cache;
     private final PageWindow window;
+    private final Optional<PageCipher> cipher;
 
     public BlockReader(
             ObjectStore objects,
@@ -35,6 +40,19 @@ public final class BlockReader {
             PageCache cache,
             PageWindow window,
             Platform platform) {
+        this(objects, names, pace, layouts, cache, window, platform, Optional.empty());
+    }
+
+    public BlockReader(
+            ObjectStore objects,
+            ObjectNames names,
+            Pace pace,
+            Layouts layouts,
+            PageCache cache,
+            PageWindow window,
+            Platform platform,
+            Optional<FamilyKey> key) {
+        this.cipher = key.map(PageCipher::new);
         this.reach = new CephPage.Reach(objects, names, pace, platform);
         this.layouts = layouts;
         this.cache = cache;
@@ -66,6 +84,10 @@ public final class BlockReader {
 
     public PageWindow window() {
         return window;
+    }
+
+    public Pace pace() {
+        return reach.pace();
     }
 
     /** Starts to read a range. A reader that is not sequential takes only what it needs of a page on this node. */
@@ -107,6 +129,12 @@ public final class BlockReader {
         }
     }
 
+    /** Gives the name and the origin of each page of a range, while the visitor gives true. Gives whether it always did. */
+    public boolean visitPages(Range range, BiPredicate<PageKey, PageOrigin> visitor) {
+        return IntStream.rangeClosed(range.firstPage(), range.lastPage())
+                .allMatch(page -> visitor.test(key(range.block(), page), origin(range.block(), page)));
+    }
+
     /** Reads and verifies a block's stored pages from Ceph, past every cache. */
     public List<byte[]> readFromCeph(Block block, Pacer.Traffic traffic) {
         return IntStream.range(0, new Pages(block).count())
@@ -131,12 +159,24 @@ public final class BlockReader {
                     () -> pages.verify(page, table, firstUnit, units, units.length),
                     new PageCache.Part(start, units),
                     new PageCache.Part(pages.dataBytes(page), table))) {
-                return into -> MemorySegment.copy(MemorySegment.ofArray(units), from - start, into, 0, length);
+                return into -> copy(block, page, units, start, table, from, into);
             }
         }
         CompletableFuture<byte[]> whole = load(block, page);
-        return into ->
-                MemorySegment.copy(MemorySegment.ofArray(ObjectStoreException.await(whole)), from, into, 0, length);
+        return into -> {
+            byte[] stored = ObjectStoreException.await(whole);
+            copy(block, page, stored, 0, stored, from, into);
+        };
+    }
+
+    /** Fills a buffer from verified units that begin at {@code start} of their page. {@code table} ends with the page's. */
+    private void copy(Block block, int page, byte[] units, int start, byte[] table, int from, MemorySegment into) {
+        if (block.cipher() == Block.NO_CIPHER) {
+            MemorySegment.copy(MemorySegment.ofArray(units), from - start, into, 0, into.byteSize());
+        } else {
+            cipher.orElseThrow(() -> new CorruptDataException("A block is encrypted, but its volume has no key."))
+                    .decrypt(new Pages(block), page, units, start, table, from, into);
+        }
     }
 
     private CompletableFuture<byte[]> load(Block block, int page) {

@@ -8,6 +8,7 @@ import dev.stowage.ceph.ObjectId;
 import dev.stowage.ceph.ObjectStore;
 import dev.stowage.ceph.ObjectStoreException;
 import dev.stowage.volume.catalog.Layout;
+import dev.stowage.volume.cipher.FamilyKey;
 import dev.stowage.volume.codec.StoredObjects;
 import dev.stowage.volume.log.ObjectNames;
 import dev.stowage.volume.meta.Block;
@@ -16,6 +17,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
@@ -29,12 +31,25 @@ public final class BlockWriter {
     private final PageCache cache;
     private final Pace pace;
     private final int pageBytes;
+    private final Optional<PageCipher> cipher;
     private final AtomicLong uploads = new AtomicLong();
     private long uploadsAtLastLook = -1;
     private volatile long uploadsSettled = -1;
 
     public BlockWriter(
             ObjectStore objects, ObjectNames names, Layouts layouts, PageCache cache, Pace pace, int pageBytes) {
+        this(objects, names, layouts, cache, pace, pageBytes, Optional.empty());
+    }
+
+    public BlockWriter(
+            ObjectStore objects,
+            ObjectNames names,
+            Layouts layouts,
+            PageCache cache,
+            Pace pace,
+            int pageBytes,
+            Optional<FamilyKey> key) {
+        this.cipher = key.map(PageCipher::new);
         this.objects = objects;
         this.names = names;
         this.layouts = layouts;
@@ -54,15 +69,19 @@ public final class BlockWriter {
     public Prepared prepare(long id, Layout layout, int length, Source source) {
         List<byte[]> pages = new ArrayList<>();
         List<Integer> checksums = new ArrayList<>();
+        int cipherCode = cipher.isPresent() ? Block.AES_GCM : Block.NO_CIPHER;
         for (int offset = 0; offset < length; offset += pageBytes) {
             int dataBytes = Math.min(pageBytes, length - offset);
-            byte[] page = new byte[dataBytes + Pages.tableBytes(dataBytes, Pages.UNIT_BYTES)];
+            byte[] page = new byte[dataBytes + Pages.tableBytes(dataBytes, Pages.UNIT_BYTES, cipherCode)];
             source.read(offset, ByteBuffer.wrap(page, 0, dataBytes));
+            if (cipher.isPresent()) {
+                cipher.get().encrypt(id, pages.size(), page, dataBytes);
+            }
             checksums.add(Pages.sign(page, dataBytes));
             pages.add(page);
         }
         return new Prepared(
-                Cut.place(new Block(id, length, pageBytes, Pages.UNIT_BYTES, Block.NO_CIPHER, 0, 0, checksums), layout),
+                Cut.place(new Block(id, length, pageBytes, Pages.UNIT_BYTES, cipherCode, 0, 0, checksums), layout),
                 pages);
     }
 

@@ -1,5 +1,6 @@
 package dev.stowage.volume.block;
 
+import dev.stowage.volume.cipher.FamilyKey;
 import dev.stowage.volume.codec.Decoder;
 import dev.stowage.volume.codec.Frame;
 import dev.stowage.volume.meta.Block;
@@ -8,13 +9,14 @@ import java.util.Arrays;
 
 /**
  * The pages of a block. A stored page is its data followed by a table with one CRC-32C for each unit of it. The block
- * table holds the checksum of that table, so a small read verifies the table and one unit.
+ * table holds the checksum of that table, so a small read verifies the table and one unit. With a cipher the
+ * checksums are of the ciphertext, so caches verify it without a key, and the table goes on with each unit's tag and a salt.
  */
 record Pages(Block block) {
     static final int UNIT_BYTES = 16 << 10;
 
     Pages {
-        if (block.cipher() != Block.NO_CIPHER) {
+        if (block.cipher() != Block.NO_CIPHER && block.cipher() != Block.AES_GCM) {
             throw Decoder.unknown("block with a cipher", block.cipher());
         }
     }
@@ -28,18 +30,19 @@ record Pages(Block block) {
     }
 
     int tableBytes(int page) {
-        return tableBytes(dataBytes(page), block.unitBytes());
+        return tableBytes(dataBytes(page), block.unitBytes(), block.cipher());
     }
 
     int storedBytes(int page) {
         return dataBytes(page) + tableBytes(page);
     }
 
-    static int tableBytes(int dataBytes, int unitBytes) {
-        return 4 * Math.ceilDiv(dataBytes, unitBytes);
+    static int tableBytes(int dataBytes, int unitBytes, int cipher) {
+        int units = Math.ceilDiv(dataBytes, unitBytes);
+        return 4 * units + (cipher == Block.NO_CIPHER ? 0 : FamilyKey.TAG_BYTES * units + FamilyKey.SALT_BYTES);
     }
 
-    /** Fills in the table behind a page's data, and gives its checksum. */
+    /** Fills in the checksums behind a page's data, and gives the checksum of the whole table. */
     static int sign(byte[] page, int dataBytes) {
         ByteBuffer table = ByteBuffer.wrap(page, dataBytes, page.length - dataBytes);
         for (int at = 0; at < dataBytes; at += UNIT_BYTES) {

@@ -43,6 +43,20 @@ public final class StoreIndex {
         return stores.stream().filter(sameSla).findFirst().orElseThrow();
     }
 
+    /** Hands a store to another SLA, and tells whether that SLA has it now. One that has another store keeps that. */
+    public boolean reassign(String store, String slaUid) {
+        return change(present ->
+                        present.stream().anyMatch(entry -> entry.slaUid().equals(slaUid))
+                                ? present
+                                : present.stream()
+                                        .map(entry -> entry.store().equals(store)
+                                                ? new Entry(store, slaUid, entry.namespace(), entry.name())
+                                                : entry)
+                                        .toList())
+                .stream()
+                .anyMatch(entry -> entry.store().equals(store) && entry.slaUid().equals(slaUid));
+    }
+
     public void remove(String store) {
         change(present ->
                 present.stream().filter(entry -> !entry.store().equals(store)).toList());

@@ -1,5 +1,6 @@
 package dev.stowage.volume.catalog;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import java.util.List;
 
 /**
@@ -8,6 +9,7 @@ import java.util.List;
  * @param namespace the SLA's Kubernetes namespace
  * @param capacityBytes the limit on the sum of the volumes' sizes
  * @param readCachedWhenCutOff whether a node that cannot reach Ceph goes on serving reads, which may be out of date
+ * @param encrypted whether new volumes are encrypted
  */
 public record Tenancy(
         String network,
@@ -15,7 +17,18 @@ public record Tenancy(
         String name,
         List<String> allowedNamespaces,
         long capacityBytes,
-        boolean readCachedWhenCutOff) {
+        boolean readCachedWhenCutOff,
+        @JsonInclude(JsonInclude.Include.NON_DEFAULT) boolean encrypted) {
+    public Tenancy(
+            String network,
+            String namespace,
+            String name,
+            List<String> allowedNamespaces,
+            long capacityBytes,
+            boolean readCachedWhenCutOff) {
+        this(network, namespace, name, allowedNamespaces, capacityBytes, readCachedWhenCutOff, false);
+    }
+
     public Tenancy(String network, String namespace, String name, List<String> allowedNamespaces, long capacityBytes) {
         this(network, namespace, name, allowedNamespaces, capacityBytes, false);
     }
@@ -27,5 +40,9 @@ public record Tenancy(
     /** Whether pods and claims of a Kubernetes namespace may use the store at all. */
     public boolean admits(String claimant) {
         return namespace.equals(claimant) || allowedNamespaces.contains(claimant);
+    }
+
+    public Tenancy withAllowedNamespaces(List<String> allowed) {
+        return new Tenancy(network, namespace, name, allowed, capacityBytes, readCachedWhenCutOff, encrypted);
     }
 }

@@ -12,6 +12,7 @@ import dev.stowage.volume.meta.Fields;
 import dev.stowage.volume.meta.Inode;
 import dev.stowage.volume.meta.Keys;
 import dev.stowage.volume.meta.Tree;
+import dev.stowage.volume.meta.TreeState;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -62,6 +63,7 @@ public final class Checker {
         checker.totals();
         long blocks = checker.heldBytes.size();
         checker.blocks(verify);
+        checker.holders();
         return new Report(checker.inodes, checker.usedBytes, blocks, List.copyOf(checker.problems));
     }
 
@@ -183,6 +185,20 @@ public final class Checker {
             });
             Paths.of(view, tree, files).forEach(path -> report(path + " has data in a damaged block."));
         }
+    }
+
+    /** A block that a tree holds must exist, and one that a removed tree held would never be freed. */
+    private void holders() {
+        Map<Tree, TreeState> trees = new HashMap<>();
+        each(Keys.HOLDERS, (key, _) -> {
+            long block = Keys.part(key, 1, 8);
+            Tree holder = new Tree((int) Keys.tail(key, 4));
+            TreeState state = trees.computeIfAbsent(holder, _ -> TreeState.of(view, holder));
+            if (state == TreeState.UNKNOWN || state == TreeState.GONE || !view.has(Keys.block(block))) {
+                report("Tree " + holder.number() + " holds block " + Long.toHexString(block)
+                        + ", but one of the two does not exist.");
+            }
+        });
     }
 
     private void each(byte[] prefix, BiConsumer<byte[], byte[]> visitor) {

@@ -3,6 +3,7 @@ package dev.stowage.volume.clean;
 import dev.stowage.volume.block.BlockReader;
 import dev.stowage.volume.block.BlockWriter;
 import dev.stowage.volume.block.Pace;
+import dev.stowage.volume.catalog.VolumeRecord;
 import dev.stowage.volume.fs.OpenFiles;
 import dev.stowage.volume.meta.SessionRecord;
 import dev.stowage.volume.platform.Monitor;
@@ -11,7 +12,10 @@ import dev.stowage.volume.session.Context;
 import dev.stowage.volume.session.Ledger;
 import java.time.Duration;
 
-/** Schedules a volume's housekeeping. Any number of mounts may do it at once safely; the oldest session does it. */
+/**
+ * Schedules a volume's housekeeping. Any number of mounts may do it at once safely. A tree's oldest session looks after its
+ * files, and the family's oldest after the log and the blocks.
+ */
 public final class Cleaner {
     /** A pass over all extents or all objects waits this many times as long as the last one took. */
     private static final int REST_FACTOR = 20;
@@ -23,6 +27,8 @@ public final class Cleaner {
     private final Sweeper sweeper;
     private final Compactor compactor;
     private final Mover mover;
+    private final Gardener gardener;
+    private final String volume;
     private final Monitor moving;
     private long compactedAt = -1;
 
@@ -40,8 +46,9 @@ public final class Cleaner {
         this.trimmer = new LogTrimmer(context, ledger);
         this.sweeper = new Sweeper(context, ledger);
         this.compactor = new Compactor(context, ledger, reader, pace);
-        this.mover =
-                new Mover(context, ledger, new BlockMover(context, ledger, reader, writer), trimmer, sweeper, volume);
+        this.mover = new Mover(context, ledger, new BlockMover(context, ledger, reader, writer), trimmer, sweeper);
+        this.gardener = new Gardener(context, trimmer);
+        this.volume = volume;
         this.moving = new Monitor(context.platform());
     }
 
@@ -50,12 +57,25 @@ public final class Cleaner {
 
     public void start() {
         Workers workers = context.workers();
-        workers.repeat("reclaim space", context.tuning().tick(), () -> whenOldest(reaper::run));
+        workers.repeat("reclaim space", context.tuning().tick(), () -> {
+            if (isOldest()) {
+                reaper.run();
+            } else if (isOldestOnTree()) {
+                reaper.runOnTree();
+            }
+        });
+        workers.repeat(
+                "remove deleted snapshots and clones",
+                context.tuning().tick(),
+                () -> whenOldest(gardener::dropDiscarded));
         workers.repeat("trim its log", context.tuning().idleAge(), () -> whenOldest(() -> trimmer.run(false)));
         workers.repeat("move to its new layout", context.tuning().tick(), () -> whenOldest(this::move));
         workers.repeat("compact files", Duration.ZERO, () -> {
             if (workers.sleep(context.tuning().idleAge().multipliedBy(6))) {
                 long began = context.platform().nanoTime();
+                if (isOldestOnTree()) {
+                    compactIfChanged();
+                }
                 whenOldest(this::longPasses);
                 workers.sleep(
                         Duration.ofNanos(context.platform().nanoTime() - began).multipliedBy(REST_FACTOR));
@@ -75,28 +95,55 @@ public final class Cleaner {
 
     /** Does all the housekeeping now. */
     public Result collect() {
+        gardener.finishCopies();
+        gardener.dropDiscarded();
         reaper.run();
-        long rewritten = compactor.run();
+        long rewritten = compact();
         reaper.run();
         trimmer.run(true);
         return new Result(rewritten, sweeper.run());
     }
 
-    private void longPasses() {
+    /** A snapshot is left as it was taken. */
+    private long compact() {
+        return context.layouts()
+                        .store()
+                        .volume(volume)
+                        .filter(VolumeRecord::isSnapshot)
+                        .isPresent()
+                ? 0
+                : compactor.run();
+    }
+
+    private void compactIfChanged() {
         long version = context.replica().dataChanges();
         if (version != compactedAt) {
-            compactor.run();
+            compact();
             compactedAt = version;
         }
+    }
+
+    private void longPasses() {
+        gardener.finishCopies();
         if (trimmer.takeAbandoned() || sweeper.isDue()) {
             sweeper.run();
         }
     }
 
     private void whenOldest(Runnable work) {
-        if (ledger.read(state -> SessionRecord.all(context.decided()).getFirst().id()
-                == state.identity().session())) {
+        if (isOldest()) {
             work.run();
         }
+    }
+
+    private boolean isOldest() {
+        return ledger.read(state ->
+                ledger.presentSessions().getFirst().id() == state.identity().session());
+    }
+
+    private boolean isOldestOnTree() {
+        return ledger.read(state ->
+                SessionRecord.on(context.decided(), state.tree()).getFirst().id()
+                        == state.identity().session());
     }
 }

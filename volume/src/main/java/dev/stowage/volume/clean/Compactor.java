@@ -54,7 +54,8 @@ final class Compactor {
             byte[] value,
             Extents.Placed placed,
             @Nullable Block block,
-            boolean inDeadBlock) {
+            boolean inDeadBlock,
+            boolean shared) {
         long length() {
             return placed.extent().length();
         }
@@ -80,23 +81,25 @@ final class Compactor {
     private Row row(byte[] key, byte[] value) {
         Extents.Placed placed = Extents.Placed.decode(key, value);
         if (!(placed.extent() instanceof Extent.Stored stored)) {
-            return new Row(key, value, placed, null, false);
+            return new Row(key, value, placed, null, false, false);
         }
         Block block = Block.find(context.decided(), stored.block()).orElseThrow();
-        // A block that a snapshot shares stays in any case, so moving this volume's part would only take more space.
+        // A block that another tree shares stays in any case, so moving this volume's part would only take more space.
         List<Long> held = context.decided()
                 .under(
                         Keys.holders(block.id()),
                         2,
                         (_, row) -> Fields.decode(row).get(0));
-        return new Row(key, value, placed, block, held.size() == 1 && 2 * held.getFirst() < block.length());
+        return new Row(
+                key, value, placed, block, held.size() == 1 && 2 * held.getFirst() < block.length(), held.size() > 1);
     }
 
     /** Runs of adjoining extents, each to become one. */
     private List<List<Row>> choose(List<Row> rows) {
         List<List<Row>> chosen = new ArrayList<>();
-        for (List<Row> run : runs(
-                rows.stream().filter(row -> row.length() < context.tuning().pageBytes() / 2 || row.inDeadBlock()))) {
+        for (List<Row> run : runs(rows.stream()
+                .filter(row -> !row.shared())
+                .filter(row -> row.length() < context.tuning().pageBytes() / 2 || row.inDeadBlock()))) {
             if (run.size() >= FRAGMENTED_RUN) {
                 chosen.add(run);
             } else {

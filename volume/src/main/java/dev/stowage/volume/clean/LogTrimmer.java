@@ -71,7 +71,7 @@ final class LogTrimmer {
 
     private void trimBefore(int checkpointed) {
         List<Segment> spent = ledger.read(state -> {
-            int keep = Math.min(checkpointed, Cursor.segmentOf(Reaper.seenByOthers(context.decided(), state)));
+            int keep = Math.min(checkpointed, Cursor.segmentOf(Reaper.seenByOthers(ledger.presentSessions(), state)));
             return context.decided()
                     .collect(
                             Keys.SEALED_SEGMENTS,

@@ -19,7 +19,7 @@ import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 
 /**
- * Brings a volume under its store's newest layout while it is in use, and then says so in the catalog, which lets the old
+ * Brings a family under its store's newest layout while it is in use, and then says so in the catalog, which lets the old
  * pools go. All its progress is in the log, so any mount can carry on from any point.
  *
  * <p>It says so only after every session has promised to write no earlier layout, a pass over the block table after that
@@ -34,25 +34,23 @@ final class Mover {
     private final BlockMover blocks;
     private final LogTrimmer trimmer;
     private final Sweeper sweeper;
-    private final String volume;
+    private final String family;
     private int logMovedTo;
 
-    Mover(Context context, Ledger ledger, BlockMover blocks, LogTrimmer trimmer, Sweeper sweeper, String volume) {
+    Mover(Context context, Ledger ledger, BlockMover blocks, LogTrimmer trimmer, Sweeper sweeper) {
         this.context = context;
         this.ledger = ledger;
         this.blocks = blocks;
         this.trimmer = trimmer;
         this.sweeper = sweeper;
-        this.volume = volume;
+        this.family = context.replica().log().names().family();
     }
 
     /** Does what can be done now, and gives whether the move is complete. */
     boolean run() {
         StoreRecord store = context.layouts().store();
         Layout target = store.layouts().getLast();
-        if (store.volume(volume)
-                .filter(record -> record.oldestLayout() < target.id())
-                .isEmpty()) {
+        if (store.family(family).stream().allMatch(record -> record.oldestLayout() >= target.id())) {
             return true;
         }
         boolean promised = ledger.read(_ -> SessionRecord.all(context.decided()).stream()
@@ -164,7 +162,6 @@ final class Mover {
     }
 
     private void report(int oldestLayout, long bytesLeft) {
-        context.layouts()
-                .update(store -> store.withVolume(volume, record -> record.withProgress(oldestLayout, bytesLeft)));
+        context.layouts().update(store -> store.withProgress(family, oldestLayout, bytesLeft));
     }
 }

@@ -52,14 +52,23 @@ final class Reaper {
         } while (more && !context.workers().stopped());
     }
 
+    /** Only the part that a session on another tree cannot do. */
+    void runOnTree() {
+        boolean more;
+        do {
+            more = reapOrphans();
+        } while (more && !context.workers().stopped());
+    }
+
     /** An orphan goes once each other session has renewed past its unlinking without listing it as held. Gives whether more may be waiting. */
     private boolean reapOrphans() {
         AtomicBoolean more = new AtomicBoolean();
         ledger.tidy(state -> {
             Tree tree = state.tree();
-            long seenByAll = seenByOthers(context.decided(), state);
+            List<SessionRecord> sameTree = SessionRecord.on(context.decided(), tree);
+            long seenByAll = seenByOthers(sameTree, state);
             Set<Long> held = new HashSet<>();
-            others(context.decided(), state)
+            others(sameTree, state)
                     .forEach(session -> held.addAll(session.renewal().heldOrphans()));
             List<Long> free = new ArrayList<>();
             byte[] orphans = tree.table(Tree.Table.ORPHANS);
@@ -115,7 +124,7 @@ final class Reaper {
     /** Deletes the condemned blocks that every session knows to be so. */
     private int deleteCondemned() {
         List<Block> doomed = ledger.read(state -> {
-            long seenByAll = seenByOthers(context.decided(), state);
+            long seenByAll = seenByOthers(ledger.presentSessions(), state);
             List<Block> found = new ArrayList<>();
             context.decided().scan(Keys.CONDEMNED, View.after(Keys.CONDEMNED), (_, row) -> {
                 Fields stamped = Fields.decode(row);
@@ -137,15 +146,15 @@ final class Reaper {
     }
 
     /** Every other session has applied the entries before this position. */
-    static long seenByOthers(View decided, State state) {
-        return others(decided, state)
+    static long seenByOthers(List<SessionRecord> sessions, State state) {
+        return others(sessions, state)
                 .mapToLong(session -> session.renewal().position())
                 .min()
                 .orElse(Long.MAX_VALUE);
     }
 
-    private static Stream<SessionRecord> others(View decided, State state) {
-        return SessionRecord.all(decided).stream()
+    private static Stream<SessionRecord> others(List<SessionRecord> sessions, State state) {
+        return sessions.stream()
                 .filter(session -> session.id() != state.identity().session());
     }
 

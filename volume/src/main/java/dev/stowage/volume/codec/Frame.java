@@ -2,6 +2,7 @@ package dev.stowage.volume.codec;
 
 import java.nio.ByteBuffer;
 import java.util.Arrays;
+import java.util.stream.Stream;
 import java.util.zip.CRC32C;
 
 /**
@@ -9,7 +10,9 @@ import java.util.zip.CRC32C;
  * that precedes it.
  */
 public final class Frame {
+    /** The version of every record that needs no later one. */
     public static final int FORMAT_VERSION = 1;
+
     public static final int HEADER_BYTES = 6;
     public static final int OVERHEAD_BYTES = HEADER_BYTES + 4;
     public static final int MAX_PAYLOAD_BYTES = 32 << 20;
@@ -20,12 +23,23 @@ public final class Frame {
         LOG_HEAD('H'),
         LOG_ENTRY('L'),
         CHECKPOINT_PART('C'),
-        JOURNAL_RECORD('J');
+        JOURNAL_RECORD('J'),
+        /** The head of a log that a reader of format 1 would misread. */
+        LOG_HEAD_2('H', 2),
+        ENCRYPTED_LOG_ENTRY('L', 2),
+        ENCRYPTED_CHECKPOINT_PART('C', 2),
+        ENCRYPTED_JOURNAL_RECORD('J', 2);
 
         private final byte code;
+        private final byte version;
 
         Kind(char code) {
+            this(code, FORMAT_VERSION);
+        }
+
+        Kind(char code, int version) {
             this.code = (byte) code;
+            this.version = (byte) version;
         }
     }
 
@@ -37,14 +51,14 @@ public final class Frame {
                     "A record holds at most " + MAX_PAYLOAD_BYTES + " bytes, not " + payload.length);
         }
         ByteBuffer frame = ByteBuffer.allocate(payload.length + OVERHEAD_BYTES);
-        frame.put((byte) FORMAT_VERSION).put(kind.code).putInt(payload.length).put(payload);
+        frame.put(kind.version).put(kind.code).putInt(payload.length).put(payload);
         return frame.putInt(checksum(frame.array(), 0, frame.position())).array();
     }
 
     /** A frame whose payload is {@code head} and then {@code body}, for a gathering write that does not copy the body. */
     public static ByteBuffer[] gather(Kind kind, byte[] head, ByteBuffer body) {
         ByteBuffer front = ByteBuffer.allocate(HEADER_BYTES + head.length);
-        front.put((byte) FORMAT_VERSION)
+        front.put(kind.version)
                 .put(kind.code)
                 .putInt(head.length + body.remaining())
                 .put(head);
@@ -85,11 +99,13 @@ public final class Frame {
         if (!isIntact(bytes, offset)) {
             throw new CorruptDataException("A stored record (" + kind + ") fails its checksum.");
         }
-        if (bytes[offset] != FORMAT_VERSION) {
+        if (bytes[offset] != kind.version
+                && Stream.of(Kind.values())
+                        .noneMatch(known -> known.code == kind.code && known.version == bytes[offset])) {
             throw new CorruptDataException("A stored record has format version " + bytes[offset]
-                    + ", but this release of Stowage reads version " + FORMAT_VERSION + ". Upgrade it.");
+                    + ", which this release of Stowage does not read. Upgrade it.");
         }
-        if (bytes[offset + 1] != kind.code) {
+        if (bytes[offset] != kind.version || bytes[offset + 1] != kind.code) {
             throw new CorruptDataException("A stored record is not of the expected kind, " + kind + ".");
         }
         return Arrays.copyOfRange(bytes, offset + HEADER_BYTES, end);

@@ -31,8 +31,10 @@ public final class Attributes {
     private final Ledger ledger;
     private final Requests requests;
     private final Steps steps;
+    private final MountGroup group;
 
-    Attributes(Ledger ledger, Requests requests) {
+    Attributes(Ledger ledger, Requests requests, MountGroup group) {
+        this.group = group;
         this.ledger = ledger;
         this.requests = requests;
         this.steps = new Steps(ledger);
@@ -45,7 +47,7 @@ public final class Attributes {
     }
 
     public Inode get(long inode) {
-        return ledger.read(state -> Inodes.get(state, inode));
+        return group.show(ledger.read(state -> Inodes.get(state, inode)));
     }
 
     /** Sets any of {@link Inode}'s mode, owner, group, size, access time and modification time. */
@@ -81,6 +83,7 @@ public final class Attributes {
                             field,
                             field == Inode.MODE ? inode.type() | (value & 07777) : value == NOW ? draft.now() : value));
             draft.set(number, Inode.CTIME, draft.now());
+            group.chosen(draft, number, fields.keySet());
         });
         return get(number);
     }

@@ -27,6 +27,10 @@ public final class Consequences implements SessionObserver {
         caches = listener;
     }
 
+    void attributesChanged(long inode) {
+        caches.ifPresent(listener -> listener.attributesChanged(inode));
+    }
+
     @Override
     public void changed(Change change) {
         caches.ifPresent(listener -> {

@@ -22,10 +22,12 @@ public final class Directories {
     private static final byte[] DOT_DOT = {'.', '.'};
 
     private final Ledger ledger;
+    private final MountGroup group;
     /** For each open listing, the first id made after it began. Leaving later entries out lets a listing end. */
     private final Map<Long, Long> horizons = new ConcurrentHashMap<>();
 
-    Directories(Ledger ledger) {
+    Directories(Ledger ledger, MountGroup group) {
+        this.group = group;
         this.ledger = ledger;
     }
 
@@ -35,15 +37,16 @@ public final class Directories {
     public Optional<Inode> lookup(long directory, byte[] name) {
         ENAMETOOLONG.throwIf(name.length > Limits.NAME_BYTES);
         return ledger.read(state -> {
-            if (Arrays.equals(name, DOT)) {
-                return state.inode(directory);
-            }
-            if (Arrays.equals(name, DOT_DOT)) {
-                return state.inode(directory).flatMap(child -> state.inode(child.parent()));
-            }
-            return DirectoryEntry.find(state.view(), state.tree(), directory, name)
-                    .flatMap(entry -> state.inode(entry.inode()));
-        });
+                    if (Arrays.equals(name, DOT)) {
+                        return state.inode(directory);
+                    }
+                    if (Arrays.equals(name, DOT_DOT)) {
+                        return state.inode(directory).flatMap(child -> state.inode(child.parent()));
+                    }
+                    return DirectoryEntry.find(state.view(), state.tree(), directory, name)
+                            .flatMap(entry -> state.inode(entry.inode()));
+                })
+                .map(group::show);
     }
 
     /** Gives up to {@code limit} entries that follow a cookie, or from the start for 0. The first are "." and "..". */
@@ -71,7 +74,9 @@ public final class Directories {
                                     listed.add(new Listed(
                                             entry,
                                             withInodes
-                                                    ? state.inode(entry.inode()).orElse(null)
+                                                    ? state.inode(entry.inode())
+                                                            .map(group::show)
+                                                            .orElse(null)
                                                     : null));
                                 }
                                 return listed.size() < limit;

@@ -7,6 +7,7 @@ import dev.stowage.volume.meta.Keys;
 import dev.stowage.volume.session.Context;
 import dev.stowage.volume.session.Ledger;
 import dev.stowage.volume.session.State;
+import java.util.Arrays;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
@@ -27,6 +28,8 @@ public final class FileSystem {
     private final Reads reads;
     private final Writes writes;
     private final Locks locks;
+    private final Gate gate;
+    private final MountGroup group;
 
     public FileSystem(
             Context context,
@@ -35,16 +38,18 @@ public final class FileSystem {
             Consequences consequences,
             BlockReader blocks,
             LongSupplier capacityBytes) {
-        Requests requests = new Requests(ledger, open);
+        this.gate = new Gate(context, ledger, open);
+        this.group = new MountGroup(consequences);
+        Requests requests = new Requests(ledger, open, gate);
         this.ledger = ledger;
         this.open = open;
         this.consequences = consequences;
-        this.directories = new Directories(ledger);
-        this.names = new Names(ledger, requests, open);
-        this.attributes = new Attributes(ledger, requests);
+        this.directories = new Directories(ledger, group);
+        this.names = new Names(ledger, requests, open, group);
+        this.attributes = new Attributes(ledger, requests, group);
         this.space = new Space(context, ledger, capacityBytes);
         this.reads = new Reads(context, ledger, open, blocks);
-        this.writes = new Writes(context, ledger, requests, open, space, consequences);
+        this.writes = new Writes(context, ledger, requests, open, space, consequences, gate);
         this.locks = new Locks(context, ledger, open);
     }
 
@@ -76,10 +81,21 @@ public final class FileSystem {
         return locks;
     }
 
+    public Gate gate() {
+        return gate;
+    }
+
+    public MountGroup group() {
+        return group;
+    }
+
     /** Opens a file or a directory, and gives its handle. */
     public long open(Caller caller, long number, boolean writable) {
         return ledger.read(state -> {
             ESTALE.throwIf(Inodes.get(state, number).links() == 0 && !open.inUse(number));
+            if (writable) {
+                gate.requireOpen(state);
+            }
             return open.open(caller, number, writable);
         });
     }
@@ -133,7 +149,7 @@ public final class FileSystem {
             draft.sealAll();
             draft.view().keysUnder(Keys.requests(session)).forEach(draft::delete);
             draft.view().keysUnder(Keys.LOCKS).stream()
-                    .filter(key -> Keys.tail(key, 4) == session)
+                    .filter(key -> Keys.tail(key, 4) == session && !Arrays.equals(key, Gate.key(draft)))
                     .forEach(draft::delete);
             return true;
         }));

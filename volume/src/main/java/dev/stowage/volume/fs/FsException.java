@@ -18,6 +18,7 @@ public final class FsException extends RuntimeException {
         ENFILE(23),
         EFBIG(27),
         ENOSPC(28),
+        EROFS(30),
         EMLINK(31),
         ERANGE(34),
         ENAMETOOLONG(36),

@@ -35,8 +35,10 @@ public final class Names {
     private final Ledger ledger;
     private final Requests requests;
     private final OpenFiles open;
+    private final MountGroup group;
 
-    Names(Ledger ledger, Requests requests, OpenFiles open) {
+    Names(Ledger ledger, Requests requests, OpenFiles open, MountGroup group) {
+        this.group = group;
         this.ledger = ledger;
         this.requests = requests;
         this.open = open;
@@ -152,7 +154,7 @@ public final class Names {
     }
 
     private long make(Draft draft, Caller caller, long parent, byte[] name, int mode, long device, byte[] target) {
-        Inode directory = Inodes.liveDirectory(draft, parent);
+        Inode directory = group.show(Inodes.liveDirectory(draft, parent));
         EEXIST.throwIf(find(draft, parent, name).isPresent());
         ENOSPC.throwIf(Fields.decode(draft.view().get(draft.tree().usage())).get(Tree.USED_INODES) >= Limits.INODES);
         int type = mode & Inode.TYPE_MASK;
@@ -167,7 +169,7 @@ public final class Names {
             fields = fields.with(Inode.SIZE, target.length).withTail(target);
         }
         long number = draft.identity().nextId();
-        draft.put(draft.tree().inode(number), fields.encode());
+        draft.put(draft.tree().inode(number), group.made(fields, draft.now()).encode());
         draft.change(Inodes.count(draft.tree(), 1));
         enter(draft, parent, new DirectoryEntry(name, number, type, number));
         draft.touch(parent);
@@ -251,6 +253,6 @@ public final class Names {
     }
 
     private Inode stat(long number) {
-        return ledger.read(state -> Inodes.get(state, number));
+        return group.show(ledger.read(state -> Inodes.get(state, number)));
     }
 }

@@ -31,6 +31,9 @@ public final class OpenFiles implements AutoCloseable {
     /** Its writes or its locks were lost, so all that is asked of it fails. */
     private static final int BROKEN = 4;
 
+    /** It may write only for as long as the session lasts. */
+    private static final int TIED = 8;
+
     private final Platform platform;
     private final FileChannel file;
     private final Map<Long, Open> handles = new HashMap<>();
@@ -38,6 +41,7 @@ public final class OpenFiles implements AutoCloseable {
     private final Map<Long, Long> lingering = new HashMap<>();
     private final Set<Long> lost = new HashSet<>();
     private boolean sessionReplaced;
+    private int writingFlags = WRITABLE;
     private final BitSet slots = new BitSet();
 
     private record Open(long inode, long flags, long request) {}
@@ -69,7 +73,7 @@ public final class OpenFiles implements AutoCloseable {
         int slot = slots.nextClearBit(0);
         ENFILE.throwIf(slot >= Limits.OPEN_FILES);
         long handle = platform.randomLong() << 32 | slot;
-        Open open = new Open(inode, writable ? WRITABLE : 0, caller.request());
+        Open open = new Open(inode, writable ? writingFlags : 0, caller.request());
         store(handle, open);
         remember(handle, open);
         return handle;
@@ -117,10 +121,18 @@ public final class OpenFiles implements AutoCloseable {
         return sessionReplaced;
     }
 
+    /** Makes every handle that can write, now or later, break with its session. */
+    synchronized void tieToSession() {
+        writingFlags = WRITABLE | TIED;
+        List.copyOf(handles.keySet()).stream()
+                .filter(handle -> has(handle, WRITABLE))
+                .forEach(handle -> mark(handle, TIED));
+    }
+
     synchronized void breakLocked() {
         sessionReplaced = true;
         List.copyOf(handles.keySet()).stream()
-                .filter(handle -> has(handle, LOCKED))
+                .filter(handle -> has(handle, LOCKED | TIED))
                 .forEach(handle -> mark(handle, BROKEN));
     }
 

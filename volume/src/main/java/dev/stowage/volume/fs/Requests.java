@@ -16,8 +16,10 @@ import java.util.function.ToLongFunction;
 final class Requests {
     private final Ledger ledger;
     private final OpenFiles open;
+    private final Gate gate;
 
-    Requests(Ledger ledger, OpenFiles open) {
+    Requests(Ledger ledger, OpenFiles open, Gate gate) {
+        this.gate = gate;
         this.open = open;
         this.ledger = ledger;
     }
@@ -39,6 +41,7 @@ final class Requests {
             FsException.Code.EIO.throwIf(open.sessionReplaced());
         }
         return ledger.commit(draft -> {
+            gate.requireOpen(draft);
             long result = drafter.applyAsLong(draft);
             if (caller.request() != 0 && !draft.isEmpty()) {
                 Identity identity = draft.identity();

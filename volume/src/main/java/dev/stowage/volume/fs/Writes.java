@@ -5,6 +5,7 @@ import static dev.stowage.volume.fs.FsException.Code.EINVAL;
 import static dev.stowage.volume.fs.FsException.Code.EIO;
 import static dev.stowage.volume.fs.FsException.Code.ENOSPC;
 
+import dev.stowage.ceph.ObjectStoreException;
 import dev.stowage.volume.meta.Change;
 import dev.stowage.volume.meta.Extent;
 import dev.stowage.volume.meta.Inode;
@@ -28,8 +29,17 @@ public final class Writes {
     private final Space space;
     private final Consequences consequences;
     private final Steps steps;
+    private final Gate gate;
 
-    Writes(Context context, Ledger ledger, Requests requests, OpenFiles open, Space space, Consequences consequences) {
+    Writes(
+            Context context,
+            Ledger ledger,
+            Requests requests,
+            OpenFiles open,
+            Space space,
+            Consequences consequences,
+            Gate gate) {
+        this.gate = gate;
         this.consequences = consequences;
         this.steps = new Steps(ledger);
         this.context = context;
@@ -53,6 +63,7 @@ public final class Writes {
     public long write(Caller caller, long handle, long number, long offset, MemorySegment data) {
         EINVAL.throwIf(data.byteSize() > Limits.WRITE_BYTES);
         return withSpace(() -> ledger.write(state -> {
+            gate.requireOpen(state);
             open.requireSound(handle);
             Inode inode = Inodes.get(state, number);
             long from = offset == Change.Write.APPEND ? inode.size() : offset;
@@ -144,11 +155,20 @@ public final class Writes {
             if (e.code() != ENOSPC) {
                 throw e;
             }
+            learnNewSize();
             ledger.awaitState(
                     state -> state.view().keysUnder(state.tree().table(Tree.Table.ORPHANS)).stream()
                             .allMatch(key -> open.isOpen(Tree.inodeOf(key))),
                     context.tuning().lease());
             return change.getAsLong();
+        }
+    }
+
+    private void learnNewSize() {
+        try {
+            context.layouts().refresh();
+        } catch (ObjectStoreException e) {
+            // The size that is known decides.
         }
     }
 }

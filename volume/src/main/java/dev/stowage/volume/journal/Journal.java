@@ -2,6 +2,7 @@ package dev.stowage.volume.journal;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stowage.volume.cipher.FamilyKey;
 import dev.stowage.volume.codec.Decoder;
 import dev.stowage.volume.codec.Encoder;
 import dev.stowage.volume.codec.Frame;
@@ -13,10 +14,12 @@ import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.util.HexFormat;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.ConcurrentNavigableMap;
 import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.BiConsumer;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Records in a series of files, each named for its first position. It is never synced: it outlives its process, and
@@ -27,10 +30,16 @@ public final class Journal implements AutoCloseable {
     private final Path folder;
     private final long fileBytes;
     private final ConcurrentNavigableMap<Long, FileChannel> files = new ConcurrentSkipListMap<>();
+    private final @Nullable JournalCipher cipher;
     private long end;
 
     /** Opens or makes a journal, and gives each intact record to {@code replay}, with the data that follows it. */
     public Journal(Path folder, long fileBytes, BiConsumer<JournalRecord, Span> replay) {
+        this(folder, fileBytes, Optional.empty(), replay);
+    }
+
+    public Journal(Path folder, long fileBytes, Optional<FamilyKey> key, BiConsumer<JournalRecord, Span> replay) {
+        this.cipher = key.map(JournalCipher::new).orElse(null);
         this.fileBytes = fileBytes;
         this.folder = folder;
         LocalFiles.run(() -> Files.createDirectories(folder));
@@ -57,7 +66,9 @@ public final class Journal implements AutoCloseable {
         Encoder head = new Encoder();
         record.encode(head);
         int dataBytes = data.remaining();
-        ByteBuffer[] frame = Frame.gather(Frame.Kind.JOURNAL_RECORD, head.toBytes(), data);
+        ByteBuffer[] frame = cipher == null
+                ? Frame.gather(Frame.Kind.JOURNAL_RECORD, head.toBytes(), data)
+                : cipher.frame(end + Frame.HEADER_BYTES, head.toBytes(), data);
         if (files.isEmpty() || end - files.lastKey() >= fileBytes) {
             files.put(end, LocalFiles.open(path(end)));
         }
@@ -68,8 +79,9 @@ public final class Journal implements AutoCloseable {
                 file.write(frame);
             }
         });
-        Span span = new Span(end + Frame.HEADER_BYTES + head.size(), dataBytes);
-        end += Frame.OVERHEAD_BYTES + head.size() + dataBytes;
+        int headBytes = head.size() + (cipher == null ? 0 : FamilyKey.SALT_BYTES);
+        Span span = new Span(end + Frame.HEADER_BYTES + headBytes, dataBytes);
+        end += Frame.OVERHEAD_BYTES + headBytes + dataBytes;
         return span;
     }
 
@@ -82,7 +94,14 @@ public final class Journal implements AutoCloseable {
         if (file == null) {
             throw new IllegalStateException("The journal in " + folder + " no longer has position " + position + ".");
         }
-        LocalFiles.readFully(file.getValue(), position - file.getKey(), into);
+        if (cipher == null) {
+            LocalFiles.readFully(file.getValue(), position - file.getKey(), into);
+        } else {
+            byte[] bytes = new byte[into.remaining()];
+            LocalFiles.readFully(file.getValue(), position - file.getKey(), ByteBuffer.wrap(bytes));
+            cipher.decrypt(position, bytes);
+            into.put(bytes);
+        }
     }
 
     public long end() {
@@ -112,7 +131,12 @@ public final class Journal implements AutoCloseable {
         LocalFiles.readFully(file, 0, bytes);
         int offset = 0;
         while (Frame.isIntact(bytes.array(), offset)) {
-            Decoder in = new Decoder(Frame.unwrap(Frame.Kind.JOURNAL_RECORD, bytes.array(), offset));
+            Decoder in = new Decoder(
+                    cipher == null
+                            ? Frame.unwrap(Frame.Kind.JOURNAL_RECORD, bytes.array(), offset)
+                            : cipher.replay(
+                                    start + offset + Frame.HEADER_BYTES,
+                                    Frame.unwrap(Frame.Kind.ENCRYPTED_JOURNAL_RECORD, bytes.array(), offset)));
             JournalRecord record = JournalRecord.decode(in);
             int dataBytes = in.remaining();
             offset += Frame.size(bytes.array(), offset);

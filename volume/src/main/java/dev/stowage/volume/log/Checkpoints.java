@@ -7,7 +7,6 @@ import dev.stowage.ceph.ObjectStoreException;
 import dev.stowage.volume.codec.CorruptDataException;
 import dev.stowage.volume.codec.Decoder;
 import dev.stowage.volume.codec.Encoder;
-import dev.stowage.volume.codec.Frame;
 import dev.stowage.volume.codec.StoredObjects;
 import dev.stowage.volume.kv.Layer;
 import dev.stowage.volume.kv.View;
@@ -33,9 +32,11 @@ public final class Checkpoints {
     private static final int PART_BYTES = 4 << 20;
 
     private final Log log;
+    private final Envelope envelope;
 
     public Checkpoints(Log log) {
         this.log = log;
+        this.envelope = Envelope.ofCheckpoints(log.key());
     }
 
     /**
@@ -47,7 +48,7 @@ public final class Checkpoints {
         PartWriter parts = new PartWriter(pool, id);
         snapshot.scan(View.after(Keys.CURSOR), Keys.END, parts);
         parts.flush();
-        Head head = new Head(pool, id, parts.count, parts.bytes, cursor);
+        Head head = new Head(pool, id, parts.count, parts.bytes, cursor, log.needsFormat2(snapshot));
         if (!log.replaceHead(previous.version(), head)) {
             return false;
         }
@@ -62,8 +63,7 @@ public final class Checkpoints {
             if (stored.isEmpty()) {
                 return false;
             }
-            Decoder in = new Decoder(inflate(
-                    Frame.unwrap(Frame.Kind.CHECKPOINT_PART, stored.get().bytes(), 0)));
+            Decoder in = new Decoder(inflate(envelope.unwrap(part, stored.get().bytes(), 0)));
             Layer layer = new Layer(base);
             while (in.hasMore()) {
                 layer.put(in.bytes(), in.bytes());
@@ -100,8 +100,8 @@ public final class Checkpoints {
         }
 
         void flush() {
-            byte[] frame = Frame.wrap(Frame.Kind.CHECKPOINT_PART, deflate(rows.toBytes()));
             ObjectId part = new ObjectId(pool, log.names().checkpointPart(id, count++));
+            byte[] frame = envelope.wrap(part, deflate(rows.toBytes()));
             ObjectStoreException.await(log.objects().mutate(part, new Mutation.Replace(MemorySegment.ofArray(frame))));
             bytes += frame.length;
             rows = new Encoder();

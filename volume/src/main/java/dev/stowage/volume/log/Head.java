@@ -10,8 +10,13 @@ import java.lang.foreign.MemorySegment;
  * Where a new replica starts: a checkpoint, and the cursor that it was taken at. A new log has one of no parts.
  *
  * @param bytes the size of the checkpoint's parts together
+ * @param format2 whether a reader of format 1 would misread the checkpoint or the log
  */
-public record Head(String pool, long checkpoint, int parts, long bytes, Cursor cursor) {
+public record Head(String pool, long checkpoint, int parts, long bytes, Cursor cursor, boolean format2) {
+    public Head(String pool, long checkpoint, int parts, long bytes, Cursor cursor) {
+        this(pool, checkpoint, parts, bytes, cursor, false);
+    }
+
     MemorySegment frame() {
         Encoder out = new Encoder()
                 .text(pool)
@@ -19,11 +24,16 @@ public record Head(String pool, long checkpoint, int parts, long bytes, Cursor c
                 .number(parts)
                 .number(bytes)
                 .raw(cursor.row());
-        return MemorySegment.ofArray(Frame.wrap(Frame.Kind.LOG_HEAD, out.toBytes()));
+        return MemorySegment.ofArray(Frame.wrap(kind(format2), out.toBytes()));
     }
 
     static Head unframe(byte[] frame) {
-        Decoder in = new Decoder(Frame.unwrap(Frame.Kind.LOG_HEAD, frame, 0));
-        return new Head(in.text(), in.number(), in.count(), in.number(), Cursor.decode(in));
+        boolean format2 = frame.length > 0 && frame[0] == 2;
+        Decoder in = new Decoder(Frame.unwrap(kind(format2), frame, 0));
+        return new Head(in.text(), in.number(), in.count(), in.number(), Cursor.decode(in), format2);
+    }
+
+    private static Frame.Kind kind(boolean format2) {
+        return format2 ? Frame.Kind.LOG_HEAD_2 : Frame.Kind.LOG_HEAD;
     }
 }

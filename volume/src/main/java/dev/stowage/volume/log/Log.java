@@ -4,14 +4,17 @@ import dev.stowage.ceph.Mutation;
 import dev.stowage.ceph.ObjectId;
 import dev.stowage.ceph.ObjectStore;
 import dev.stowage.ceph.ObjectStoreException;
+import dev.stowage.volume.cipher.FamilyKey;
 import dev.stowage.volume.codec.CorruptDataException;
 import dev.stowage.volume.codec.Decoder;
 import dev.stowage.volume.codec.Encoder;
 import dev.stowage.volume.codec.Frame;
 import dev.stowage.volume.codec.StoredObjects;
+import dev.stowage.volume.kv.View;
 import dev.stowage.volume.meta.Cursor;
 import dev.stowage.volume.meta.LogEntry;
 import dev.stowage.volume.meta.Segment;
+import dev.stowage.volume.meta.TreeState;
 import dev.stowage.volume.platform.Platform;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
@@ -33,8 +36,14 @@ public final class Log {
     private final ObjectNames names;
     private final ObjectId head;
     private final Platform platform;
+    private final Envelope envelope;
 
     public Log(ObjectStore objects, String catalogPool, String family, Platform platform) {
+        this(objects, catalogPool, family, platform, Optional.empty());
+    }
+
+    public Log(ObjectStore objects, String catalogPool, String family, Platform platform, Optional<FamilyKey> key) {
+        this.envelope = Envelope.ofEntries(key);
         this.objects = objects;
         this.names = new ObjectNames(family);
         this.head = new ObjectId(catalogPool, names.head());
@@ -57,6 +66,16 @@ public final class Log {
         return names;
     }
 
+    /** The family's data key, if it is encrypted. */
+    public Optional<FamilyKey> key() {
+        return envelope.key();
+    }
+
+    /** Whether a reader of format 1 would misread the family in this state. */
+    boolean needsFormat2(View state) {
+        return key().isPresent() || TreeState.isBranched(state);
+    }
+
     /** The object that mounts watch. */
     public ObjectId headId() {
         return head;
@@ -65,7 +84,7 @@ public final class Log {
     /** Makes an empty log, unless there is one. */
     public void create(String pool) {
         if (StoredObjects.readWhole(objects, head).isEmpty()) {
-            Head first = new Head(pool, 0, 0, 0, new Cursor(createSegment(pool, 1), 0));
+            Head first = new Head(pool, 0, 0, 0, new Cursor(createSegment(pool, 1), 0), key().isPresent());
             StoredObjects.awaitUnless(
                     ObjectStoreException.Kind.CONFLICT,
                     objects.mutate(head, new Mutation.Create(), new Mutation.Replace(first.frame())));
@@ -120,13 +139,14 @@ public final class Log {
         }
     }
 
-    private static Stretch parse(Cursor from, byte[] bytes, boolean toEnd) {
+    private Stretch parse(Cursor from, byte[] bytes, boolean toEnd) {
         List<Item> items = new ArrayList<>();
         Cursor at = from;
         int offset = 0;
         // Appends are atomic, so only a read that stops short of the object's end can cut a frame.
         while (offset < bytes.length && (toEnd || isWhole(bytes, offset))) {
-            LogEntry entry = LogEntry.decode(new Decoder(Frame.unwrap(Frame.Kind.LOG_ENTRY, bytes, offset)));
+            LogEntry entry =
+                    LogEntry.decode(new Decoder(envelope.unwrap(from.segment().object(), bytes, offset)));
             offset += Frame.size(bytes, offset);
             if (entry instanceof LogEntry.Seal seal) {
                 items.add(new Item(entry, at, new Cursor(seal.next(), 0)));
@@ -155,7 +175,7 @@ public final class Log {
         for (LogEntry entry : entries) {
             Encoder payload = new Encoder();
             entry.encode(payload);
-            frames.raw(Frame.wrap(Frame.Kind.LOG_ENTRY, payload.toBytes()));
+            frames.raw(envelope.wrap(segment.object(), payload.toBytes()));
         }
         try {
             ObjectStoreException.await(objects.mutate(

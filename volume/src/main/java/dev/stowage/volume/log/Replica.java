@@ -46,7 +46,9 @@ public final class Replica {
 
     public Replica(Log log, KeyValueStore store, Monitor monitor, Platform platform) {
         this.log = log;
-        this.store = store;
+        this.store = log.key()
+                .<KeyValueStore>map(key -> new EncryptedStore(store, key))
+                .orElse(store);
         this.monitor = monitor;
         this.reading = new Monitor(platform);
         this.cursor = Cursor.find(store).orElse(null);
@@ -120,11 +122,23 @@ public final class Replica {
                 restore(at);
                 continue;
             }
-            apply(stretch.get().items());
+            applyInParts(stretch.get().items());
             if (stretch.get().atEnd()) {
                 return;
             }
         }
+    }
+
+    /** A step is a few bytes in the log and thousands of rows in memory, so each is written out before the next. */
+    private void applyInParts(List<Log.Item> items) {
+        int from = 0;
+        for (int i = 0; i < items.size(); i++) {
+            if (items.get(i).entry() instanceof LogEntry.Step) {
+                apply(items.subList(from, i + 1));
+                from = i + 1;
+            }
+        }
+        apply(items.subList(from, items.size()));
     }
 
     private void apply(List<Log.Item> items) {
@@ -168,7 +182,12 @@ public final class Replica {
     }
 
     private void moveTo(Layer changes, Cursor next) {
-        changes.put(Keys.CURSOR, next.row());
+        if (log.needsFormat2(changes)) {
+            changes.delete(Keys.CURSOR);
+            changes.put(Keys.CURSOR_2, next.row());
+        } else {
+            changes.put(Keys.CURSOR, next.row());
+        }
         store.write(changes);
         cursor = next;
     }

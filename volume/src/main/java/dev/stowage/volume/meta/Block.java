@@ -25,6 +25,7 @@ public record Block(
         List<Integer> pageChecksums) {
     public static final int CUT = -1;
     public static final int NO_CIPHER = 0;
+    public static final int AES_GCM = 1;
 
     public static Optional<Block> find(View view, long id) {
         return Optional.ofNullable(view.get(Keys.block(id))).map(row -> decode(new Decoder(row)));

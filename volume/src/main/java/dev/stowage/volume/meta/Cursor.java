@@ -17,7 +17,9 @@ public record Cursor(Segment segment, int offset) {
     }
 
     public static Optional<Cursor> find(View view) {
-        return Optional.ofNullable(view.get(Keys.CURSOR)).map(row -> decode(new Decoder(row)));
+        return Optional.ofNullable(view.get(Keys.CURSOR))
+                .or(() -> Optional.ofNullable(view.get(Keys.CURSOR_2)))
+                .map(row -> decode(new Decoder(row)));
     }
 
     public byte[] row() {

@@ -92,7 +92,7 @@ public final class Extents {
         state.put(tree.extent(inode, placed.end()), row.toBytes());
     }
 
-    private static void hold(Layer state, Tree tree, Extent extent, long bytes) {
+    static void hold(Layer state, Tree tree, Extent extent, long bytes) {
         if (!(extent instanceof Extent.Stored stored)) {
             return;
         }

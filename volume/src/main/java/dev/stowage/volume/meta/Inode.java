@@ -21,6 +21,12 @@ public record Inode(long number, Fields fields) {
     /** Rises whenever the file's extents change. */
     public static final int DATA_VERSION = 10;
 
+    /** When the mode was last chosen on a node with a mount group. */
+    public static final int MODE_CHOSEN = 11;
+
+    /** When the group was last chosen on a node with a mount group. */
+    public static final int GROUP_CHOSEN = 12;
+
     public static final int TYPE_MASK = 0170000;
     public static final int DIRECTORY = 0040000;
     public static final int REGULAR = 0100000;

@@ -13,18 +13,25 @@ public final class Keys {
 
     public static final byte[] END = {(byte) 0xFF};
 
+    /** The cursor of a replica of format 2. A release that reads only format 1 finds none, and starts again from the log. */
+    public static final byte[] CURSOR_2 = {'A'};
+
     public static final byte[] CURSOR = {'a'};
     public static final byte[] BLOCKS = {'b'};
     public static final byte[] LAST_EPOCH = {'c'};
     public static final byte[] CONDEMNED = {'d'};
+    public static final byte[] FORKS = {'f'};
     public static final byte[] SEALED_SEGMENTS = {'g'};
     public static final byte[] HOLDERS = {'h'};
     public static final byte[] LOCKS = {'l'};
+    public static final byte[] PRESERVED = {'m'};
     public static final byte[] PRIVILEGE = {'p'};
     public static final byte[] REQUESTS = {'q'};
+    public static final byte[] TREE_STATES = {'r'};
     public static final byte[] SESSIONS = {'s'};
     public static final byte[] TREES = {'t'};
     public static final byte[] UNREFERENCED = {'u'};
+    public static final byte[] BRANCHED = {'v'};
     public static final byte[] BROKEN_EPOCHS = {'z'};
 
     private Keys() {}
@@ -52,6 +59,24 @@ public final class Keys {
 
     public static byte[] holder(long block, int tree) {
         return start(holders(block)).fixed(tree, 4).toBytes();
+    }
+
+    public static byte[] privilege(Tree tree) {
+        return tree.equals(Tree.FIRST)
+                ? PRIVILEGE
+                : start(PRIVILEGE).fixed(tree.number(), 4).toBytes();
+    }
+
+    static byte[] treeState(Tree tree) {
+        return start(TREE_STATES).fixed(tree.number(), 4).toBytes();
+    }
+
+    static byte[] forks(Tree from) {
+        return start(FORKS).fixed(from.number(), 4).toBytes();
+    }
+
+    static byte[] preserved(Tree copy) {
+        return start(PRESERVED).fixed(copy.number(), 4).toBytes();
     }
 
     public static byte[] sealedSegment(int number) {

@@ -14,16 +14,26 @@ public sealed interface LogEntry {
      * @param previousEpoch the epoch to take over from, or 0 for a new session
      * @param leaseMillis how long after sending a renewal the session may serve from its replica
      * @param timeoutMillis how long others bear its silence before they close it
+     * @param tree the one that the session reads and changes
      */
-    record Open(long nonce, int previousEpoch, String node, long leaseMillis, long timeoutMillis) implements LogEntry {
+    record Open(long nonce, int previousEpoch, String node, long leaseMillis, long timeoutMillis, Tree tree)
+            implements LogEntry {
+        public Open(long nonce, int previousEpoch, String node, long leaseMillis, long timeoutMillis) {
+            this(nonce, previousEpoch, node, leaseMillis, timeoutMillis, Tree.FIRST);
+        }
+
         @Override
         public void encode(Encoder out) {
-            out.octet(1)
+            boolean first = tree.equals(Tree.FIRST);
+            out.octet(first ? 1 : 6)
                     .number(nonce)
                     .number(previousEpoch)
                     .text(node)
                     .number(leaseMillis)
                     .number(timeoutMillis);
+            if (!first) {
+                out.number(tree.number());
+            }
         }
     }
 
@@ -81,6 +91,33 @@ public sealed interface LogEntry {
         }
     }
 
+    /** Asks for a new tree that is a copy of another. */
+    record Branch(Tree from, Tree to) implements LogEntry {
+        @Override
+        public void encode(Encoder out) {
+            out.octet(7).number(from.number()).number(to.number());
+        }
+    }
+
+    /** Works on up to a number of rows of a tree. A replica holds the changes of one such entry at a time. */
+    sealed interface Step extends LogEntry {}
+
+    /** Copies more of a tree. The first one fixes the moment that the copy shows. */
+    record Copy(Tree from, Tree to, int rows) implements Step {
+        @Override
+        public void encode(Encoder out) {
+            out.octet(8).number(from.number()).number(to.number()).number(rows);
+        }
+    }
+
+    /** Removes more of a tree. The first one closes its sessions. */
+    record Drop(Tree tree, int rows) implements Step {
+        @Override
+        public void encode(Encoder out) {
+            out.octet(9).number(tree.number()).number(rows);
+        }
+    }
+
     static LogEntry decode(Decoder in) {
         int type = in.octet();
         return switch (type) {
@@ -89,6 +126,10 @@ public sealed interface LogEntry {
             case 3 -> new Close(in.count(), in.count(), in.number());
             case 4 -> new Batch(in.count(), in.count(), in.list(Block::decode), in.list(Gang::decode));
             case 5 -> new Seal(Segment.decode(in));
+            case 6 -> new Open(in.number(), in.count(), in.text(), in.number(), in.number(), new Tree(in.count()));
+            case 7 -> new Branch(new Tree(in.count()), new Tree(in.count()));
+            case 8 -> new Copy(new Tree(in.count()), new Tree(in.count()), in.count());
+            case 9 -> new Drop(new Tree(in.count()), in.count());
             default -> throw Decoder.unknown("log entry", type);
         };
     }

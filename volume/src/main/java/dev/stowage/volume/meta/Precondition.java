@@ -77,6 +77,19 @@ public sealed interface Precondition {
         }
     }
 
+    /** The tree has no session but this one. */
+    record Alone(Tree tree, int session) implements Precondition {
+        @Override
+        public boolean holds(View view) {
+            return SessionRecord.on(view, tree).stream().allMatch(other -> other.id() == session);
+        }
+
+        @Override
+        public void encode(Encoder out) {
+            out.octet(6).number(tree.number()).number(session);
+        }
+    }
+
     /** The key is as it is in this view, present or not. */
     static Precondition unchanged(View view, byte[] key) {
         byte[] value = view.get(key);
@@ -91,6 +104,7 @@ public sealed interface Precondition {
             case 3 -> new FieldWithin(in.bytes(), in.count(), in.number(), in.number());
             case 4 -> new Empty(in.bytes(), in.bytes());
             case 5 -> new Lockable(new Tree(in.count()), in.number(), in.count(), RangeLock.decode(in));
+            case 6 -> new Alone(new Tree(in.count()), in.count());
             default -> throw Decoder.unknown("precondition", type);
         };
     }

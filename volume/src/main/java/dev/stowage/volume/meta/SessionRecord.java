@@ -25,9 +25,31 @@ public record SessionRecord(int id, int epoch, LogEntry.Open opening, long lastS
         return view.under(Keys.SESSIONS, Integer.MAX_VALUE, (_, row) -> decode(row));
     }
 
-    /** The session that may acknowledge changes before they are in the log, or 0. */
+    public static List<SessionRecord> on(View view, Tree tree) {
+        return all(view).stream().filter(session -> session.tree().equals(tree)).toList();
+    }
+
     public static int privileged(View view) {
-        return (int) Fields.decode(view.get(Keys.PRIVILEGE)).get(0);
+        return privileged(view, Tree.FIRST);
+    }
+
+    /** The session that may acknowledge changes to a tree before they are in the log, or 0. */
+    public static int privileged(View view, Tree tree) {
+        return (int) Fields.decode(view.get(Keys.privilege(tree))).get(0);
+    }
+
+    public Tree tree() {
+        return opening.tree();
+    }
+
+    /** The entry that closes the session, unless it renews first. */
+    public LogEntry.Close expiry() {
+        return new LogEntry.Close(id, epoch, renewal.count());
+    }
+
+    /** Whether the session has given no sign of life since it was like this. */
+    public boolean isSilentSince(SessionRecord earlier) {
+        return expiry().equals(earlier.expiry());
     }
 
     void store(Layer state) {

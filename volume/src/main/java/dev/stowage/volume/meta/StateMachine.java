@@ -34,6 +34,13 @@ public final class StateMachine {
                 at.segment().encode(row);
                 state.put(Keys.sealedSegment(at.segment().number()), row.toBytes());
             }
+            case LogEntry.Branch branch -> Branching.branch(state, branch);
+            case LogEntry.Copy copy -> Branching.copy(state, copy);
+            case LogEntry.Drop drop -> {
+                if (Branching.drop(state, drop)) {
+                    SessionRecord.on(state, drop.tree()).forEach(session -> close(state, session, session.expiry()));
+                }
+            }
             case LogEntry.Batch batch -> {
                 return live(state, batch.session(), batch.epoch())
                         .map(session -> decide(state, session, batch, at.position()))
@@ -51,7 +58,8 @@ public final class StateMachine {
         Optional<SessionRecord> previous = SessionRecord.all(state).stream()
                 .filter(session -> session.opening().nonce() == open.nonce())
                 .findFirst();
-        if (previous.map(SessionRecord::epoch).orElse(0) != open.previousEpoch()) {
+        if (previous.map(SessionRecord::epoch).orElse(0) != open.previousEpoch()
+                || TreeState.of(state, open.tree()) != TreeState.WHOLE) {
             return;
         }
         int epoch = Math.toIntExact(Fields.add(state, Keys.LAST_EPOCH, 0, 1));
@@ -84,8 +92,8 @@ public final class StateMachine {
         state.keysUnder(Keys.LOCKS).stream()
                 .filter(key -> Keys.tail(key, 4) == session.id())
                 .forEach(state::delete);
-        if (SessionRecord.privileged(state) == session.id()) {
-            state.delete(Keys.PRIVILEGE);
+        if (SessionRecord.privileged(state, session.tree()) == session.id()) {
+            state.delete(Keys.privilege(session.tree()));
         }
     }
 
@@ -97,11 +105,14 @@ public final class StateMachine {
             state.put(Keys.block(block.id()), block.row());
             state.put(Keys.unreferenced(block.id()), new byte[0]);
         }
-        int privileged = SessionRecord.privileged(state);
+        List<Fork> copies = Fork.outOf(state, session.tree()).stream()
+                .filter(fork -> fork.phase() == Fork.BEGUN)
+                .toList();
+        int privileged = SessionRecord.privileged(state, session.tree());
         boolean allowed = privileged == 0 || privileged == session.id();
         List<Verdict> verdicts = new ArrayList<>();
         for (Gang gang : batch.gangs()) {
-            verdicts.add(new Verdict(session.id(), gang, allowed && gang.apply(state, position)));
+            verdicts.add(new Verdict(session.id(), gang, allowed && apply(state, gang, position, copies)));
         }
         new SessionRecord(
                         session.id(),
@@ -111,5 +122,16 @@ public final class StateMachine {
                         session.renewal())
                 .store(state);
         return verdicts;
+    }
+
+    private static boolean apply(Layer state, Gang gang, long position, List<Fork> copies) {
+        if (copies.isEmpty()) {
+            return gang.apply(state, position);
+        }
+        Layer changes = new Layer(state);
+        boolean passed = gang.apply(changes, position);
+        copies.forEach(fork -> Branching.preserve(state, changes, fork));
+        state.absorb(changes);
+        return passed;
     }
 }

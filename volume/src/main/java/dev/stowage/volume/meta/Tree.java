@@ -7,6 +7,9 @@ import java.util.Arrays;
 public record Tree(int number) {
     public static final long ROOT = 1;
 
+    /** The tree of a family's first volume, and the only one of format 1. */
+    public static final Tree FIRST = new Tree(1);
+
     /** Fields of the {@link #usage} row. */
     public static final int USED_BYTES = 0;
 
@@ -29,6 +32,16 @@ public record Tree(int number) {
         Table(char letter) {
             this.letter = (byte) letter;
         }
+
+        /** Whether a key is of this table, in any tree. */
+        public boolean holds(byte[] key) {
+            return key.length > TABLE_AT && key[0] == Keys.TREES[0] && key[TABLE_AT] == letter;
+        }
+    }
+
+    /** What all its keys start with. */
+    byte[] prefix() {
+        return Keys.start(Keys.TREES).fixed(number, 4).toBytes();
     }
 
     public byte[] table(Table table) {
@@ -70,10 +83,7 @@ public record Tree(int number) {
     }
 
     public boolean holds(Table table, byte[] key) {
-        return key.length > TABLE_AT
-                && key[0] == Keys.TREES[0]
-                && key[TABLE_AT] == table.letter
-                && Keys.part(key, 1, 4) == number;
+        return table.holds(key) && Keys.part(key, 1, 4) == number;
     }
 
     public static long inodeOf(byte[] key) {

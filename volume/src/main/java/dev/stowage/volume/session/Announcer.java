@@ -4,6 +4,7 @@ import dev.stowage.ceph.ObjectStore;
 import dev.stowage.ceph.ObjectStoreException;
 import dev.stowage.volume.codec.Decoder;
 import dev.stowage.volume.codec.Encoder;
+import dev.stowage.volume.log.Followers;
 import dev.stowage.volume.log.Log;
 import dev.stowage.volume.platform.Monitor;
 import java.time.Duration;
@@ -117,7 +118,8 @@ final class Announcer {
                     }
                     awaitCachesDropped.run();
                 })
-                .handle((_, failure) ->
-                        failure == null ? new Encoder().number(session).toBytes() : new byte[0]);
+                .handle((_, failure) -> failure == null
+                        ? new Encoder().number(session).number(Followers.FORMAT).toBytes()
+                        : new byte[0]);
     }
 }

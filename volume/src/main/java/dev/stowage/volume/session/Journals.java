@@ -82,7 +82,11 @@ final class Journals {
     }
 
     private Journal open(Path journal, Recovery recovery) {
-        return new Journal(journal, 2L * context.tuning().blockBytes(), recovery::replay);
+        return new Journal(
+                journal,
+                2L * context.tuning().blockBytes(),
+                context.replica().log().key(),
+                recovery::replay);
     }
 
     private Path of(int session) {

@@ -4,6 +4,7 @@ import dev.stowage.volume.journal.Stage;
 import dev.stowage.volume.meta.Change;
 import dev.stowage.volume.meta.Extent;
 import dev.stowage.volume.meta.Precondition;
+import dev.stowage.volume.meta.SessionRecord;
 import dev.stowage.volume.meta.Transaction;
 import dev.stowage.volume.platform.Monitor;
 import java.nio.ByteBuffer;
@@ -159,6 +160,11 @@ public final class Ledger {
                     return live != null && condition.test(new State(context, live.backlog()));
                 },
                 limit);
+    }
+
+    /** The family's sessions, oldest first, but for those on other trees that have long been silent. Under the monitor. */
+    public List<SessionRecord> presentSessions() {
+        return session.present();
     }
 
     public void wake() {

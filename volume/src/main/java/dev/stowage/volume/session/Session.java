@@ -7,30 +7,21 @@ import dev.stowage.volume.log.LogDeletedException;
 import dev.stowage.volume.log.Replica;
 import dev.stowage.volume.meta.LogEntry;
 import dev.stowage.volume.meta.SessionRecord;
-import dev.stowage.volume.meta.StateMachine;
-import dev.stowage.volume.platform.LocalFiles;
+import dev.stowage.volume.meta.TreeState;
 import dev.stowage.volume.platform.Monitor;
-import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
-import java.nio.ByteBuffer;
-import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
-import java.util.TreeSet;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps a mount's session in the log: opens it, renews its lease, fences silent peers, and opens a new one after this
  * mount was fenced itself.
- *
- * <p>A lease is counted from before its renewal was sent, and holds only once the replica has applied that renewal. So
- * while it holds, every change whose writer has stopped waiting is in the replica.
  */
 public final class Session {
     private static final System.Logger LOG = System.getLogger(Session.class.getName());
@@ -40,16 +31,16 @@ public final class Session {
     private final BlockWriter blocks;
     private final Path folder;
     private final String node;
+    private final Lease lease;
     private final Peers peers;
+    private final Relatives relatives;
+    private final Verdicts verdicts;
     private final Announcer announcer;
     private final Journals journals;
     private final SessionObserver observer;
     private final Monitor keeping;
     private volatile @Nullable Live live;
-    private long renewals;
-    private long renewedAt;
-    private long listeningSince;
-    private boolean leased;
+
     private boolean closed;
     private long lastChange;
     private @Nullable RuntimeException trouble;
@@ -64,7 +55,10 @@ public final class Session {
         this.folder = folder;
         this.node = node;
         this.observer = observer;
+        this.lease = new Lease(context.platform(), context.tuning());
         this.peers = new Peers(context.platform());
+        this.relatives = new Relatives(context.platform());
+        this.verdicts = new Verdicts(context, observer);
         this.announcer = new Announcer(context, peers, this::id, observer::awaitCachesDropped);
         this.journals = new Journals(context, folder, observer);
         this.keeping = new Monitor(context.platform());
@@ -118,18 +112,39 @@ public final class Session {
         return monitor.get(() -> trouble instanceof LogDeletedException);
     }
 
+    /** Why the mount cannot serve now, if it cannot. Never waits for Ceph. */
+    public Optional<String> problem() {
+        return monitor.get(() -> {
+            if (lease.holds() && !isBeyondWaiting(trouble)) {
+                return Optional.empty();
+            }
+            return Optional.of(
+                    trouble == null
+                            ? "The node has no answer from Ceph, and its lease has run out."
+                            : "The volume's log cannot be used: " + trouble.getMessage());
+        });
+    }
+
+    /** The family's sessions that clean-up must wait for, oldest first. Under the monitor. */
+    List<SessionRecord> present() {
+        return SessionRecord.all(context.decided()).stream()
+                .filter(session -> !relatives.isAway(session))
+                .toList();
+    }
+
     /** Waits until the mount may serve and a further condition holds. Under the monitor. */
     Live await(Predicate<Live> condition) {
-        return awaitLive(now -> hasLease() && !now.privilege().heldByAnother() && condition.test(now));
+        return awaitLive(now -> lease.holds() && !now.privilege().heldByAnother() && condition.test(now));
     }
 
     /** Waits until the mount may serve reads: with a lease, or without one where the store allows that. */
     Live awaitReadable() {
-        return awaitLive(now -> (hasLease() || readsStale()) && !now.privilege().heldByAnother());
+        return awaitLive(
+                now -> (lease.holds() || readsStale()) && !now.privilege().heldByAnother());
     }
 
     private boolean readsStale() {
-        return leased
+        return lease.wasGranted()
                 && context.layouts().store().tenancy().readCachedWhenCutOff()
                 && context.replica().position() != 0
                 && !isBeyondWaiting(trouble);
@@ -176,12 +191,6 @@ public final class Session {
         return now == null ? 0 : now.backlog().identity().session();
     }
 
-    private boolean hasLease() {
-        return leased
-                && context.platform().nanoTime() - renewedAt
-                        < context.tuning().usableLease().toNanos();
-    }
-
     private void keep() {
         keeping.run(() -> {
             if (monitor.get(() -> closed)) {
@@ -197,8 +206,7 @@ public final class Session {
                 }
                 renewIfDue();
 
-                List<LogEntry.Close> expiries =
-                        monitor.get(() -> hasLease() ? peers.expiries(listeningSince) : List.<LogEntry.Close>of());
+                List<LogEntry.Close> expiries = monitor.get(this::expiries);
                 if (!expiries.isEmpty()) {
                     context.replica().append(expiries);
                 }
@@ -214,12 +222,25 @@ public final class Session {
         });
     }
 
+    private List<LogEntry.Close> expiries() {
+        return lease.holds()
+                ? Stream.concat(
+                                peers.expiries(lease.heldSince()).stream(),
+                                relatives.expiries(lease.heldSince()).stream())
+                        .toList()
+                : List.of();
+    }
+
     private void open() {
-        long nonce = nonce();
+        long nonce = Nonce.of(folder, node, context.platform());
         Supplier<Optional<SessionRecord>> own = () -> SessionRecord.all(context.decided()).stream()
                 .filter(session -> session.opening().nonce() == nonce)
                 .findFirst();
         context.replica().catchUp();
+
+        if (monitor.get(() -> TreeState.of(context.decided(), context.tree())) != TreeState.WHOLE) {
+            throw new LogDeletedException(context.tree());
+        }
 
         int previous = monitor.get(own).map(SessionRecord::epoch).orElse(0);
         Tuning tuning = context.tuning();
@@ -229,7 +250,8 @@ public final class Session {
                         previous,
                         node,
                         tuning.lease().toMillis(),
-                        tuning.timeout().toMillis())));
+                        tuning.timeout().toMillis(),
+                        context.tree())));
         // A layout can be given up while no session is live, so what was read before the opening may be out of date.
         context.layouts().refresh();
         monitor.run(() -> {
@@ -240,10 +262,9 @@ public final class Session {
             Live opened =
                     new Live(backlog, new Committer(context, backlog, blocks), new Privilege(context, backlog, peers));
             live = opened;
-            renewals = 0;
-            leased = false;
+
             lastChange = context.replica().position();
-            peers.update(SessionRecord.all(context.decided()), record.id());
+            hear(SessionRecord.all(context.decided()), record.id());
             opened.privilege().refresh();
             opened.committer().start();
             opened.privilege().adjust();
@@ -251,31 +272,10 @@ public final class Session {
         context.workers().start("tell the other mounts of its session", this::announce);
     }
 
-    /** What marks a session as this folder's. A copy of the folder on another node gets its own. */
-    private long nonce() {
-        try (FileChannel file = LocalFiles.open(folder.resolve("nonce"))) {
-            ByteBuffer nonce = ByteBuffer.allocate(8);
-            if (file.size() < 8) {
-                LocalFiles.writeFully(
-                        file,
-                        0,
-                        ByteBuffer.allocate(8).putLong(0, context.platform().randomLong()));
-                file.force(true);
-            }
-            LocalFiles.readFully(file, 0, nonce);
-            return nonce.getLong(0) ^ node.hashCode();
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-    }
-
     private void renewIfDue() {
         long sentAt = context.platform().nanoTime();
         Live renewing = live;
-        if (renewing == null
-                || monitor.get(() -> leased
-                        && sentAt - renewedAt
-                                < context.tuning().renewalInterval().toNanos())) {
+        if (renewing == null || !monitor.get(() -> lease.isDue(sentAt))) {
             return;
         }
         Identity identity = renewing.backlog().identity();
@@ -283,18 +283,13 @@ public final class Session {
                 .append(List.of(monitor.get(() -> new LogEntry.Renew(
                         identity.session(),
                         identity.epoch(),
-                        ++renewals,
+                        lease.nextRenewal(),
                         context.replica().position(),
                         renewing.committer().oldestLayout(),
                         observer.heldOrphans(context.decided())))));
         monitor.run(() -> {
-            if (!renewing.backlog().ended()) {
-                if (!hasLease()) {
-                    listeningSince = context.platform().nanoTime();
-                    monitor.signal();
-                }
-                leased = true;
-                renewedAt = sentAt;
+            if (!renewing.backlog().ended() && lease.renewed(sentAt)) {
+                monitor.signal();
             }
         });
     }
@@ -311,7 +306,9 @@ public final class Session {
         if (now == null) {
             return;
         }
-        takeVerdicts(now.backlog(), advance.verdicts());
+        if (verdicts.take(now.backlog(), advance.verdicts())) {
+            lastChange = context.replica().position();
+        }
         boolean routine = advance.entries().stream().allMatch(entry -> entry instanceof LogEntry.Batch);
         if (advance.jumped() || !routine) {
             List<SessionRecord> sessions = SessionRecord.all(context.decided());
@@ -323,47 +320,28 @@ public final class Session {
                 end();
                 return;
             }
-            peers.update(sessions, self);
+            hear(sessions, self);
         }
         if (now.privilege().refresh()) {
             context.workers().start("tell the other mounts that they may write", announcer::hint);
         }
         monitor.signal();
         now.privilege().adjust();
+        if (!routine) {
+            now.privilege().flushForCopies();
+        }
     }
 
-    private void takeVerdicts(Backlog backlog, List<StateMachine.Verdict> verdicts) {
-        Set<Long> refused = new TreeSet<>();
-        boolean any = false;
-        for (StateMachine.Verdict verdict : verdicts) {
-            if (verdict.session() == backlog.identity().session()) {
-                any = true;
-                Pending pending = backlog.decide(verdict.gang().sequence(), verdict.passed());
-                if (verdict.passed() && pending.kind != Pending.Kind.BACKGROUND) {
-                    lastChange = context.replica().position();
-                } else if (pending.kind == Pending.Kind.EAGER) {
-                    refused.addAll(pending.gang.inodes(context.tree()));
-                }
-            }
-        }
-        if (!verdicts.isEmpty()) {
-            backlog.rebase();
-        }
-        if (any) {
-            backlog.tidyJournal();
-        }
-        // Data for a file that was deleted meanwhile is no loss.
-        refused.removeIf(inode -> !backlog.view().has(context.tree().inode(inode)));
-        if (!refused.isEmpty()) {
-            observer.changesLost(
-                    new SessionObserver.Loss("the log refused them", refused, backlog.view(), Optional.empty()));
-        }
+    private void hear(List<SessionRecord> sessions, int self) {
+        Predicate<SessionRecord> ownTree = session -> session.tree().equals(context.tree());
+        peers.update(sessions.stream().filter(ownTree).toList(), self);
+        relatives.update(sessions.stream().filter(ownTree.negate()).toList());
     }
 
     private void end() {
         Live ending = live;
         live = null;
-        leased = false;
+        lease.end();
         if (ending != null) {
             ending.backlog().end();
         }

@@ -40,6 +40,11 @@ public record Tuning(
         return lease.dividedBy(10);
     }
 
+    /** The rows that one log entry copies or removes of a tree. */
+    public int stepRows() {
+        return Math.max(1, queueLength / 2);
+    }
+
     Duration renewalInterval() {
         return lease.dividedBy(4);
     }
