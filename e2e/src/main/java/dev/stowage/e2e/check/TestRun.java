@@ -41,7 +41,8 @@ public final class TestRun {
         step("Helm's checks of the chart", Command.of("helm", "lint", "--strict", project.file("charts/stowage")));
         try {
             // Classes left by a build without the static checks would not be compiled, and so not checked, again.
-            step("Static checks and the modules' tests", project.maven("clean", "verify"));
+            // The tests mostly wait for daemons, so three modules share two cores well.
+step("Static checks and the modules' tests", project.maven("--threads", "3", "clean", "verify"));
             compileK3sProfile();
             testEndToEnd();
         } finally {
