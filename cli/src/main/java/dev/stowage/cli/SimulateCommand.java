@@ -2,5 +2,8 @@ package dev.stowage.cli;
 
 import picocli.CommandLine.Command;
 
-@Command(name = "simulate", description = "Run a simulation.", subcommands = SimulatePlacementCommand.class)
+@Command(
+        name = "simulate",
+        description = "Run a simulation.",
+        subcommands = {SimulatePlacementCommand.class, SimulateChurnCommand.class, SimulateEvictionCommand.class})
 final class SimulateCommand {}

@@ -42,7 +42,7 @@ public final class TestRun {
         try {
             // Classes left by a build without the static checks would not be compiled, and so not checked, again.
             // The tests mostly wait for daemons, so three modules share two cores well.
-step("Static checks and the modules' tests", project.maven("--threads", "3", "clean", "verify"));
+            step("Static checks and the modules' tests", project.maven("--threads", "3", "clean", "verify"));
             compileK3sProfile();
             testEndToEnd();
         } finally {
