@@ -96,6 +96,11 @@ public record StoreRecord(
         return new StoreRecord(id, tenancy, layouts, logPools, newVolumes, closed, rates, discarded);
     }
 
+    /** The same layouts with other hosts or sources. */
+    public StoreRecord withLayouts(List<Layout> newLayouts) {
+        return new StoreRecord(id, tenancy, newLayouts, logPools, volumes, closed, rates, discarded);
+    }
+
     public StoreRecord withVolume(String volumeId, UnaryOperator<VolumeRecord> change) {
         return withVolumes(volumes.stream()
                 .map(volume -> volume.id().equals(volumeId) ? change.apply(volume) : volume)
