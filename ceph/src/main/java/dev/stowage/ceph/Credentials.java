@@ -47,6 +47,11 @@ public record Credentials(String monitors, String userId, String userKey, boolea
         return value;
     }
 
+    /** Whether the key has the type that every release knows. The type is the key's first byte. */
+    public boolean hasAesKey() {
+        return userKey.startsWith("AQ");
+    }
+
     @Override
     public String toString() {
         return "client." + userId + " at " + monitors;

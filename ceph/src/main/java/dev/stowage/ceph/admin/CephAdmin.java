@@ -2,6 +2,7 @@ package dev.stowage.ceph.admin;
 
 import dev.stowage.ceph.Credentials;
 import dev.stowage.ceph.ObjectStore;
+import dev.stowage.ceph.ObjectStoreException;
 import dev.stowage.ceph.admin.ClusterState.Pool;
 import dev.stowage.ceph.rados.Monitors;
 import dev.stowage.ceph.rados.RadosObjectStore;
@@ -21,7 +22,7 @@ import java.util.stream.Stream;
  * each store. A group is given as its CRUSH buckets, the primary first.
  *
  * <p>Calls block. Each can be repeated after a crash, and changes nothing in Ceph if nothing needs changing. Calls that
- * change pools must not overlap. They throw {@link CephRefusal}, or {@link dev.stowage.ceph.ObjectStoreException}.
+ * change pools must not overlap. They throw {@link CephRefusal}, or {@link ObjectStoreException}.
  */
 public final class CephAdmin implements AutoCloseable {
     private static final int CATALOG_REPLICAS = 3;
@@ -60,11 +61,16 @@ public final class CephAdmin implements AutoCloseable {
     public record Absent(List<String> down, Set<String> vacant) {}
 
     /**
-     * Checks that the buckets exist and do not overlap, and that one has an OSD.
+     * Checks that the buckets exist and do not overlap, that one has an OSD, and that secure mode, if asked for, can be had.
      *
      * @param drained those that need not exist any more
      */
     public Absent checkBuckets(List<String> buckets, Set<String> drained) {
+        if (credentials.secure()) {
+            SecureMode.require(
+                    monitors.send("mon dump", Map.of()).json(),
+                    monitors.send("osd dump", Map.of()).json());
+        }
         ClusterState state = ClusterState.read(monitors);
         CrushMap crush = state.crush();
         Set<String> vacant = buckets.stream()
@@ -110,6 +116,17 @@ public final class CephAdmin implements AutoCloseable {
                         .map(rule -> membersOf(state, rule))
                         .toList(),
                 state.crush().freeRules());
+    }
+
+    /** The latest epoch in which some placement group peered, as after an OSD stopped or started. */
+    public long lastPeering() {
+        return monitors.send("osd dump", Map.of())
+                .json()
+                .required("osds")
+                .valueStream()
+                .mapToLong(osd -> osd.required("up_thru").asLong())
+                .max()
+                .orElse(0);
     }
 
     /** Checks that the groups' pools exist or would fit. Changes nothing. */
@@ -199,6 +216,7 @@ public final class CephAdmin implements AutoCloseable {
                 pools.run("osd crush rule rm", Map.of("name", rule));
             }
         }
+        alignRoots();
         return new Leftovers(refused, occupied);
     }
 
@@ -207,12 +225,16 @@ public final class CephAdmin implements AutoCloseable {
         String user = CephNames.user(store);
         String reach = "allow rw namespace=%s tag %s %s=%s"
                 .formatted(store, CephNames.APPLICATION, CephNames.TAG_KEY, names.tag());
-        List<String> capabilities = List.of("mon", "profile simple-rados-client", "osd", reach);
-        String key = monitors.send("auth get-or-create-key", Map.of("entity", "client." + user, "caps", capabilities))
+        List<String> capabilities = List.of("mon", Capabilities.STORE_MON, "osd", reach);
+        // Late releases prefer a type of key that older libraries cannot use. Early ones ignore the argument.
+        String keyType = credentials.hasAesKey() ? "aes" : "preferred";
+        String key = monitors.send(
+                        "auth get-or-create-key",
+                        Map.of("entity", "client." + user, "caps", capabilities, "key_type", keyType))
                 .json()
                 .required("key")
                 .asText();
-        return new Credentials(credentials.monitors(), user, key);
+        return new Credentials(credentials.monitors(), user, key, credentials.secure());
     }
 
     public void removeKey(String store) {
@@ -226,6 +248,20 @@ public final class CephAdmin implements AutoCloseable {
     public void close() {
         objects.close();
         monitors.close();
+    }
+
+    /** One pool that is spare or being left, and so is never repaired, would be enough to stop the autoscaler. */
+    private void alignRoots() {
+        ClusterState state = ClusterState.read(monitors);
+        for (String rule : state.crush().ruleNames()) {
+            List<String> members = membersOf(state, rule);
+            if (names.isGroup(rule)
+                    && !members.isEmpty()
+                    && members.stream().allMatch(state.crush()::hasBucket)
+                    && state.crush().hasRule(rule, members)) {
+                state = pools.ensureRule(state, rule, members);
+            }
+        }
     }
 
     /** A pool that exists runs on without a member whose OSDs were removed. */
@@ -273,6 +309,12 @@ public final class CephAdmin implements AutoCloseable {
             return true;
         } catch (FoundObject e) {
             return false;
+        } catch (ObjectStoreException e) {
+            // A key with the least capabilities does not reach a pool that a crash left untagged.
+            if (e.kind() == ObjectStoreException.Kind.DENIED) {
+                return false;
+            }
+            throw e;
         }
     }
 

@@ -2,6 +2,7 @@ package dev.stowage.ceph.admin;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.stowage.ceph.rados.Monitors;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -38,6 +39,26 @@ record ClusterState(CrushMap crush, long crushVersion, List<Pool> pools, Set<Int
 
     Optional<Pool> pool(String name) {
         return pools.stream().filter(pool -> pool.name().equals(name)).findFirst();
+    }
+
+    /**
+     * What the rule for a group must take first. The autoscaler holds that bucket for the pool's root, and stops scaling
+     * every pool whose root shares an OSD with another root. So where someone else's autoscaled pool reaches the
+     * primary, the rule starts with that pool's root.
+     */
+    String rootFor(List<String> group) {
+        Set<Integer> primary = crush.osdsOf(group.getFirst());
+        return pools.stream()
+                .filter(pool -> pool.autoscaled() && !pool.name().startsWith(CephNames.APPLICATION + "."))
+                .map(pool -> crush.rootOf(pool.ruleId()))
+                .filter(root -> !Collections.disjoint(crush.osdsOf(root), primary))
+                .findFirst()
+                .orElse(group.getFirst());
+    }
+
+    /** Whether the rule is as it should be. */
+    boolean hasRule(String name, List<String> group) {
+        return crush.hasRule(name, group) && crush.rootOf(crush.ruleId(name)).equals(rootFor(group));
     }
 
     private static Pool pool(JsonNode json) {

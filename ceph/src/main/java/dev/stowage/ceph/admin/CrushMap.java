@@ -15,6 +15,7 @@ import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * A CRUSH map in Ceph's wire format, to which a rule can be added while every other byte stays as it is. The text form
@@ -36,7 +37,15 @@ final class CrushMap {
     private record Step(int operation, int first, int second) {}
 
     /** @param mask four bytes: the rule's id, its type, and the least and greatest pool size */
-    private record Rule(int mask, List<Step> steps) {}
+    private record Rule(int mask, List<Step> steps) {
+        /** A take that another follows at once places nothing. */
+        List<Step> effectiveSteps() {
+            boolean idle = steps.size() > 1
+                    && steps.get(0).operation() == TAKE
+                    && steps.get(1).operation() == TAKE;
+            return idle ? steps.subList(1, steps.size()) : steps;
+        }
+    }
 
     private final byte[] bytes;
     private final Map<Integer, List<Integer>> children = new HashMap<>();
@@ -119,24 +128,40 @@ final class CrushMap {
         return MAX_RULES - rules.size();
     }
 
-    /** The buckets that a rule takes, in order. None if there is no such rule. */
+    /** The first bucket that a rule takes, whether or not it chooses from it. Empty if there is none. */
+    String rootOf(int ruleId) {
+        Rule rule = rules.get(ruleId);
+        return rule == null ? "" : taken(rule.steps()).findFirst().orElse("");
+    }
+
+    /** The buckets that a rule chooses from, in order. None if there is no such rule. */
     List<String> takenBy(int ruleId) {
         Rule rule = rules.get(ruleId);
-        return rule == null
-                ? List.of()
-                : rule.steps().stream()
-                        .filter(step -> step.operation() == TAKE)
-                        .map(step -> itemNames.getOrDefault(step.first(), ""))
-                        .toList();
+        return rule == null ? List.of() : taken(rule.effectiveSteps()).toList();
+    }
+
+    private Stream<String> taken(List<Step> steps) {
+        return steps.stream()
+                .filter(step -> step.operation() == TAKE)
+                .map(step -> itemNames.getOrDefault(step.first(), ""));
     }
 
     boolean hasRule(String name, List<String> buckets) {
         Rule rule = rules.get(ruleId(name));
-        return rule != null && rule.steps().equals(steps(buckets));
+        return rule != null && rule.effectiveSteps().equals(steps(buckets));
     }
 
     /** The map with a rule, new or replaced, that picks one OSD in each bucket. The first is the primary. */
     byte[] withRule(String name, List<String> buckets) {
+        return withRule(name, buckets.getFirst(), buckets);
+    }
+
+    /** The same, with {@code root} as what {@link #rootOf} gives. It places nothing unless it is the primary. */
+    byte[] withRule(String name, String root, List<String> buckets) {
+        List<Step> steps = steps(buckets);
+        if (!root.equals(buckets.getFirst())) {
+            steps.addFirst(steps(List.of(root)).getFirst());
+        }
         int id = ruleId(name) >= 0
                 ? ruleId(name)
                 : IntStream.range(0, MAX_RULES)
@@ -145,7 +170,7 @@ final class CrushMap {
                         .orElseThrow(Budget::noRuleLeft);
         SortedMap<Integer, Rule> newRules = new TreeMap<>(rules);
         int replicated = 1;
-        newRules.put(id, new Rule(id | replicated << 8 | 1 << 16 | 10 << 24, steps(buckets)));
+        newRules.put(id, new Rule(id | replicated << 8 | 1 << 16 | 10 << 24, steps));
         SortedMap<Integer, String> newNames = new TreeMap<>(ruleNames);
         newNames.put(id, name);
         int slots = Math.max(ruleSlots, id + 1);

@@ -80,13 +80,13 @@ record Pools(Monitors monitors, CephNames names) {
         monitors.send(command, arguments).orThrow();
     }
 
-    private ClusterState ensureRule(ClusterState known, String name, List<String> buckets) {
+    ClusterState ensureRule(ClusterState known, String name, List<String> buckets) {
         ClusterState state = known;
-        for (int attempt = 1; !state.crush().hasRule(name, buckets); attempt++) {
+        for (int attempt = 1; !state.hasRule(name, buckets); attempt++) {
             Monitors.Reply reply = monitors.send(
                     "osd setcrushmap",
                     Map.of("prior_version", state.crushVersion()),
-                    state.crush().withRule(name, buckets));
+                    state.crush().withRule(name, state.rootFor(buckets), buckets));
             boolean stale = reply.notPermitted();
             if (!stale || attempt >= MAX_CRUSH_ATTEMPTS) {
                 reply.orThrow();

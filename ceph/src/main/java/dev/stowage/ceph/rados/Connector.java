@@ -39,6 +39,9 @@ record Connector(Credentials credentials, Duration timeout) {
                             cluster, arena.allocateFrom(setting.getKey()), arena.allocateFrom(setting.getValue()));
                 }
             }
+            // Ceph 20 lets the cluster send every read to a replica of its choice. Earlier libraries lack the setting.
+            Librados.RADOS_CONF_SET.callInt(
+                    cluster, arena.allocateFrom("rados_replica_read_policy"), arena.allocateFrom("default"));
             if (result == 0) {
                 result = Librados.RADOS_CONNECT.callInt(cluster);
             }
@@ -75,6 +78,10 @@ record Connector(Credentials credentials, Duration timeout) {
         // These throttles block the caller. Connection refuses calls past a limit instead.
         settings.put("objecter_inflight_ops", "0");
         settings.put("objecter_inflight_op_bytes", "0");
+        if (credentials.secure()) {
+            settings.put("ms_client_mode", "secure");
+            settings.put("ms_mon_client_mode", "secure");
+        }
         if (bucket != null) {
             settings.put(
                     "crush_location",
@@ -100,6 +107,9 @@ record Connector(Credentials credentials, Duration timeout) {
 
     private ObjectStoreException failure(int result) {
         String what = "Cannot connect to Ceph as " + credentials + ": " + Errno.describe(result);
+        if (!credentials.hasAesKey()) {
+            what += ". The key is not of type aes, and only librados 19.2.6, 20.2.4 and later know another";
+        }
         return switch (-result) {
             case Errno.EPERM, Errno.EACCES -> new ObjectStoreException(Kind.DENIED, what + ". Check the user and key.");
             default -> new ObjectStoreException(Kind.UNAVAILABLE, what + ". Check the monitors and their addresses.");

@@ -62,7 +62,12 @@ class CephAdminTest {
         assertThat(pool.autoscaled()).isFalse();
 
         long crushVersion = ClusterState.read(monitors).crushVersion();
-        JsonNode pools = run("osd dump", Map.of()).json().get("pools");
+        // Ceph itself changes a new pool once more, when its placement groups are there.
+        JsonNode pools = Awaitility.await()
+                .atMost(PATIENCE)
+                .until(
+                        () -> run("osd dump", Map.of()).json().get("pools"),
+                        all -> !all.toString().contains("creating"));
         assertThat(pool(admin, CA)).isEqualTo(name);
         assertThat(admin.removeUnused(new CephAdmin.InUse(Set.of(name), Set.of())))
                 .isEqualTo(new CephAdmin.Leftovers(List.of(), List.of()));

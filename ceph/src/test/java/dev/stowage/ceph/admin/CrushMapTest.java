@@ -5,10 +5,13 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import dev.stowage.localceph.Command;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.ByteOrder;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -36,6 +39,47 @@ class CrushMapTest {
         crushtool("-i", edited, "--remove-rule", "ours", "-o", edited);
         Path before = Files.write(dir.resolve("before"), original);
         assertThat(crushtool("-i", edited, "--dump")).isEqualTo(crushtool("-i", before, "--dump"));
+    }
+
+    @Test
+    void aLeadingRootPlacesNothing() throws IOException {
+        CrushMap map = CrushMap.parse(build("straw2"));
+        List<String> group = List.of("rack1", "host0");
+        byte[] led = map.withRule("ours", "root", group);
+        assertThat(mappings(led)).hasLineCount(1024).isEqualTo(mappings(map.withRule("ours", group)));
+        assertThat(CrushMap.parse(led).rootOf(1)).isEqualTo("root");
+        assertThat(CrushMap.parse(led).takenBy(1)).isEqualTo(group);
+    }
+
+    /** From 17 on a rule's sizes read 1 and 100. From 19 on there are rules of type 5, with steps 14 to 16. */
+    @Test
+    void keepsTheRulesOfLaterReleases() throws IOException {
+        byte[] bytes = CrushMap.parse(build("straw2")).withRule("msr", List.of("host0"));
+        ByteBuffer words = ByteBuffer.wrap(bytes).order(ByteOrder.LITTLE_ENDIAN);
+        int mask = IntStream.range(0, bytes.length - 4)
+                .filter(at -> words.getInt(at) == (1 | 1 << 8 | 1 << 16 | 10 << 24))
+                .max()
+                .orElseThrow();
+        words.putInt(mask, 1 | 5 << 8 | 1 << 16 | 100 << 24).putInt(mask + 16, 16);
+        byte[] theirs = Arrays.copyOfRange(bytes, mask - 8, mask + 40);
+
+        byte[] edited = CrushMap.parse(bytes).withRule("ours", List.of("host1"));
+
+        assertThat(edited).containsSequence(theirs);
+        assertThat(CrushMap.parse(edited).takenBy(2)).containsExactly("host1");
+        assertThat(CrushMap.parse(edited).hasRule("msr", List.of("host0"))).isFalse();
+    }
+
+    private String mappings(byte[] map) throws IOException {
+        return crushtool(
+                "-i",
+                Files.write(dir.resolve("mapped"), map),
+                "--test",
+                "--rule",
+                1,
+                "--num-rep",
+                2,
+                "--show-mappings");
     }
 
     @Test
