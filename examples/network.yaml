@@ -11,7 +11,8 @@ metadata:
   name: backbone
 spec:
   ceph:
-    secretRef: {namespace: stowage, name: ceph}
+    # Not in Stowage's own namespace, whose Secrets every node can read. values.yaml lets the operator read this one.
+    secretRef: {namespace: stowage-admin, name: ceph}
   headroomPercent: 10
   storageNodes:
   - {name: chi-1, location: chicago}

@@ -1,4 +1,4 @@
-# The image that the Containerfile builds. Push it to a registry that your nodes reach.
+# `stowage image` builds and pushes the image, and prints these values.
 image:
   repository: stowage
   # Empty means the chart's appVersion.
@@ -14,7 +14,7 @@ kubeletDir: /var/lib/kubelet
 dataDir: /var/lib/stowage
 
 # The StorageNetworks' Secrets that lie in other namespaces, as {namespace: ..., name: ...}. The operator may read
-# these. Keep Ceph's administrator key there, since the agents may read every Secret in Stowage's own namespace.
+# these. Keep the operator's Ceph key there, since the agents may read every Secret in Stowage's own namespace.
 cephSecrets: []
 
 # How long a storage node may be down before its data is moved elsewhere, in s, m or h.
@@ -31,6 +31,8 @@ cache:
 
 # No container has a CPU limit, because a throttled agent stalls every pod that uses a volume.
 operator:
+  # Further replicas stand by.
+  replicas: 1
   resources:
     # With a smaller share of a busy node, a starting operator misses its Lease's deadline.
     requests: {cpu: 200m, memory: 256Mi}
@@ -74,3 +76,30 @@ sidecars:
   resources:
     requests: {cpu: 10m, memory: 32Mi}
     limits: {memory: 256Mi}
+
+disruptionBudgets:
+  enabled: true
+
+# Only agents may then reach the peer port, and the node service may connect to nothing.
+networkPolicies:
+  enabled: false
+  # Who may reach the metrics on port 8080, as the peers of a NetworkPolicy. The kubelet's probes always may.
+  metricsFrom:
+    - namespaceSelector:
+        matchLabels: {kubernetes.io/metadata.name: monitoring}
+  # Egress rules that let the pods reach the API server, DNS, and Ceph's monitors and OSDs. None means any address.
+  egress: []
+
+# The labels are those by which your Prometheus and Grafana select what they load.
+monitoring:
+  # These two need the Prometheus Operator.
+  podMonitor:
+    enabled: false
+    labels: {}
+    interval: 30s
+  alerts:
+    enabled: false
+    labels: {}
+  dashboard:
+    enabled: false
+    labels: {grafana_dashboard: "1"}

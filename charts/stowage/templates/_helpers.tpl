@@ -21,6 +21,13 @@ labels:
   {{- include "stowage.labels" . | nindent 2 }}
 {{- end }}
 
+{{/* Takes (list $ COMPONENT LABELS). */}}
+{{- define "stowage.metadataWith" -}}
+{{- $metadata := include "stowage.metadata" . | fromYaml -}}
+{{- $_ := set $metadata "labels" (merge (dict) (index . 2) $metadata.labels) -}}
+{{- toYaml $metadata }}
+{{- end }}
+
 {{- define "stowage.clusterMetadata" -}}
 name: stowage-{{ index . 1 }}
 labels:

@@ -1,0 +1,33 @@
+{{- if .Values.networkPolicies.enabled }}
+{{- range list "operator" "controller" "node" "agent" }}
+{{- $component := list $ . }}
+---
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  {{- include "stowage.metadata" $component | nindent 2 }}
+spec:
+  podSelector:
+    matchLabels:
+      {{- include "stowage.selector" $component | nindent 6 }}
+  {{- /* The node service makes no connection at all. */}}
+  {{- $confined := or (eq . "node") $.Values.networkPolicies.egress }}
+  policyTypes: [Ingress{{ if $confined }}, Egress{{ end }}]
+  {{- $agents := list (dict "podSelector" (dict "matchLabels" (include "stowage.selector" (list $ "agent") | fromYaml))) }}
+  {{- $peerPort := list (dict "port" (int $.Values.cache.peerPort)) }}
+  {{- $ingress := list }}
+  {{- $egress := ternary (list) $.Values.networkPolicies.egress (eq . "node") }}
+  {{- /* A rule with no sources would admit everyone. */}}
+  {{- with $.Values.networkPolicies.metricsFrom }}
+  {{- $ingress = append $ingress (dict "from" . "ports" (list (dict "port" 8080))) }}
+  {{- end }}
+  {{- if eq . "agent" }}
+  {{- $ingress = append $ingress (dict "from" $agents "ports" $peerPort) }}
+  {{- $egress = append $egress (dict "to" $agents "ports" $peerPort) }}
+  {{- end }}
+  ingress: {{ toJson $ingress }}
+  {{- if $confined }}
+  egress: {{ toJson $egress }}
+  {{- end }}
+{{- end }}
+{{- end }}
