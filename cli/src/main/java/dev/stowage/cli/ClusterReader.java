@@ -1,6 +1,5 @@
 package dev.stowage.cli;
 
-import dev.stowage.admission.InputException;
 import dev.stowage.admission.Manifests.Document;
 import dev.stowage.admission.Statuses;
 import dev.stowage.crds.StorageNetwork;
@@ -9,11 +8,8 @@ import dev.stowage.crds.StorageSLAStatus;
 import io.fabric8.kubernetes.api.model.Condition;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.ObjectMeta;
-import io.fabric8.kubernetes.client.Config;
 import io.fabric8.kubernetes.client.KubernetesClient;
-import io.fabric8.kubernetes.client.KubernetesClientBuilder;
 import io.fabric8.kubernetes.client.KubernetesClientException;
-import java.net.ConnectException;
 import java.net.HttpURLConnection;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -29,24 +25,13 @@ final class ClusterReader {
     private ClusterReader() {}
 
     static ClusterState read(@Nullable String kubeconfig, @Nullable String context) {
-        // The client logs through SLF4J, which would complain that it has nowhere to write.
-        System.setProperty("slf4j.internal.verbosity", "ERROR");
-        String cluster = "the cluster";
-        try {
-            Config config = Kubeconfig.load(kubeconfig, context);
-            cluster += " at " + config.getMasterUrl();
-            config.setRequestRetryBackoffLimit(1);
-            try (KubernetesClient client =
-                    new KubernetesClientBuilder().withConfig(config).build()) {
-                String namespace = config.getNamespace();
-                return new ClusterState(
-                        namespace == null || namespace.isEmpty() ? "default" : namespace,
-                        networks(client),
-                        slas(client));
-            }
-        } catch (KubernetesClientException failure) {
-            throw new InputException("Cannot read " + cluster + ": " + cause(failure), failure);
-        }
+        return Kubeconfig.use(kubeconfig, context, "read", ClusterReader::read, ClusterReader::cause);
+    }
+
+    private static ClusterState read(KubernetesClient client) {
+        String namespace = client.getConfiguration().getNamespace();
+        return new ClusterState(
+                namespace == null || namespace.isEmpty() ? "default" : namespace, networks(client), slas(client));
     }
 
     private static Map<String, ClusterState.Network> networks(KubernetesClient client) {
@@ -94,21 +79,8 @@ final class ClusterReader {
     }
 
     private static String cause(KubernetesClientException failure) {
-        return switch (failure.getCode()) {
-            case HttpURLConnection.HTTP_UNAUTHORIZED ->
-                "it does not accept the kubeconfig's credentials. Log in again.";
-            case HttpURLConnection.HTTP_FORBIDDEN ->
-                "this user may not list storagenetworks, or storageslas in all namespaces. Every SLA's reservation counts, so ask for both rights.";
-            case HttpURLConnection.HTTP_NOT_FOUND ->
-                "Stowage's resource definitions are not installed there. Install the chart, or choose another --context.";
-            default -> {
-                Throwable root = failure;
-                while (root.getCause() != null && !(root instanceof ConnectException)) {
-                    root = root.getCause();
-                }
-                yield (root instanceof ConnectException ? "no connection could be made" : root.getMessage())
-                        + ". Check that `kubectl get storageslas -A` works.";
-            }
-        };
+        return failure.getCode() == HttpURLConnection.HTTP_FORBIDDEN
+                ? "this user may not list storagenetworks, or storageslas in all namespaces. Every SLA's reservation counts, so ask for both rights."
+                : Kubeconfig.cause(failure);
     }
 }

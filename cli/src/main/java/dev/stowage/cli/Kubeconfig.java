@@ -3,11 +3,17 @@ package dev.stowage.cli;
 import dev.stowage.admission.InputException;
 import io.fabric8.kubernetes.api.model.NamedContext;
 import io.fabric8.kubernetes.client.Config;
+import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.KubernetesClientBuilder;
+import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.fabric8.kubernetes.client.internal.KubeConfigUtils;
 import java.io.File;
+import java.net.ConnectException;
+import java.net.HttpURLConnection;
 import java.util.Collection;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +24,54 @@ import org.jspecify.annotations.Nullable;
  */
 final class Kubeconfig {
     private Kubeconfig() {}
+
+    /**
+     * Works on the cluster, and turns its refusals into {@link InputException}.
+     *
+     * @param verb continues "Cannot" in the message
+     */
+    static <T> T use(
+            @Nullable String file,
+            @Nullable String context,
+            String verb,
+            Function<KubernetesClient, T> work,
+            Function<KubernetesClientException, String> cause) {
+        // The client logs through SLF4J, which would complain that it has nowhere to write.
+        System.setProperty("slf4j.internal.verbosity", "ERROR");
+        String cluster = "the cluster";
+        try {
+            Config config = load(file, context);
+            cluster += " at " + config.getMasterUrl();
+            config.setRequestRetryBackoffLimit(1);
+            try (KubernetesClient client =
+                    new KubernetesClientBuilder().withConfig(config).build()) {
+                return work.apply(client);
+            }
+        } catch (KubernetesClientException failure) {
+            throw new InputException("Cannot " + verb + " " + cluster + ": " + cause.apply(failure), failure);
+        }
+    }
+
+    static String cause(KubernetesClientException failure) {
+        return switch (failure.getCode()) {
+            case HttpURLConnection.HTTP_UNAUTHORIZED ->
+                "it does not accept the kubeconfig's credentials. Log in again.";
+            case HttpURLConnection.HTTP_FORBIDDEN ->
+                (failure.getStatus() == null
+                                ? "access is forbidden"
+                                : failure.getStatus().getMessage()) + ". Ask for that right.";
+            case HttpURLConnection.HTTP_NOT_FOUND ->
+                "Stowage's resource definitions are not installed there. Install the chart, or choose another --context.";
+            default -> {
+                Throwable root = failure;
+                while (root.getCause() != null && !(root instanceof ConnectException)) {
+                    root = root.getCause();
+                }
+                yield (root instanceof ConnectException ? "no connection could be made" : root.getMessage())
+                        + ". Check that `kubectl get storageslas -A` works.";
+            }
+        };
+    }
 
     static Config load(@Nullable String file, @Nullable String context) {
         Collection<String> names = file == null ? Config.getKubeconfigFilenames() : List.of(file);

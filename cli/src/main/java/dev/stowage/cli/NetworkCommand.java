@@ -2,5 +2,8 @@ package dev.stowage.cli;
 
 import picocli.CommandLine.Command;
 
-@Command(name = "network", description = "Make a StorageNetwork.", subcommands = NetworkImportCommand.class)
+@Command(
+        name = "network",
+        description = "Make a StorageNetwork.",
+        subcommands = {NetworkInitCommand.class, NetworkImportCommand.class})
 final class NetworkCommand {}

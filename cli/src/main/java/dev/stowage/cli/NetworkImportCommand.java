@@ -52,9 +52,7 @@ final class NetworkImportCommand implements Runnable {
     @Override
     public void run() {
         CommandSpec spec = Objects.requireNonNull(command);
-        if (name.length() > Limits.OBJECT_NAME_LENGTH || !name.matches(Limits.OBJECT_NAME_PATTERN)) {
-            throw new InputException("--name: use lower-case letters, digits, '.' and '-'.");
-        }
+        NetworkYaml.checkName(name);
         TextFile map = input.read(spec, file);
         PrintWriter notes = spec.commandLine().getErr();
         LinkMerger merger = new LinkMerger(note -> notes.println("note: " + note));

@@ -1,10 +1,13 @@
 package dev.stowage.cli;
 
+import dev.stowage.admission.InputException;
+import dev.stowage.crds.Limits;
 import dev.stowage.crds.Names;
 import dev.stowage.crds.StorageNetworkSpec;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Set;
 import java.util.stream.Collectors;
 
@@ -15,24 +18,45 @@ final class NetworkYaml {
 
     private NetworkYaml() {}
 
+    static void checkName(String name) {
+        if (name.length() > Limits.OBJECT_NAME_LENGTH || !name.matches(Limits.OBJECT_NAME_PATTERN)) {
+            throw new InputException("--name: use lower-case letters, digits, '.' and '-'.");
+        }
+    }
+
     static String render(String name, StorageNetworkSpec network) {
         return "apiVersion: " + Names.API_VERSION + "\nkind: StorageNetwork\nmetadata:\n  name: " + scalar(name)
                 + "\nspec:\n"
+                + (network.ceph() == null ? "" : secret(network.ceph().secretRef()))
                 + list(
                         "storageNodes",
                         network.storageNodes().stream()
-                                .map(node -> place(node.name(), node.location()))
+                                .map(node -> place(node.name(), node.location())
+                                        + (node.capacity() == null ? "" : ", capacity: " + node.capacity()))
                                 .toList())
                 + list(
                         "edgeSites",
                         network.edgeSites().stream()
-                                .map(site -> place(site.name(), site.location()))
+                                .map(site -> place(site.name(), site.location())
+                                        + (site.nodeSelector() == null ? "" : selector(site.nodeSelector())))
                                 .toList())
                 + list("links", network.links().stream().map(NetworkYaml::link).toList());
     }
 
+    private static String secret(StorageNetworkSpec.SecretRef ref) {
+        return "  ceph:\n    secretRef: {namespace: " + scalar(ref.namespace()) + ", name: " + scalar(ref.name())
+                + "}\n";
+    }
+
+    private static String selector(Map<String, String> labels) {
+        return labels.entrySet().stream()
+                .map(label -> scalar(label.getKey()) + ": " + scalar(label.getValue()))
+                .collect(Collectors.joining(", ", ", nodeSelector: {", "}"));
+    }
+
     private static String list(String field, List<String> entries) {
-        return "  " + field + (entries.isEmpty() ? ": []  # entries such as {name: ..., location: ...}\n" : ":\n")
+        String example = field.equals("links") ? "from: ..., to: ..., capacity: ..." : "name: ..., location: ...";
+        return "  " + field + (entries.isEmpty() ? ": []  # entries such as {" + example + "}\n" : ":\n")
                 + entries.stream().map(entry -> "  - {" + entry + "}\n").collect(Collectors.joining());
     }
 

@@ -82,12 +82,12 @@ final class SimulatePlacementCommand implements Runnable {
     @Override
     public void run() {
         CommandSpec spec = Objects.requireNonNull(command);
-        check("--files", files, 1, 1000);
-        check("--steps", steps, 1, 200);
-        check("--zipf", exponent, 0, 4);
-        check("--shift", shift, 0, 1);
-        check("--locality", locality, 0, 1);
-        check("--min-load", leastLoad, 0, 1);
+        Ranges.check("--files", files, 1, 1000);
+        Ranges.check("--steps", steps, 1, 200);
+        Ranges.check("--zipf", exponent, 0, 4);
+        Ranges.check("--shift", shift, 0, 1);
+        Ranges.check("--locality", locality, 0, 1);
+        Ranges.check("--min-load", leastLoad, 0, 1);
         ZipfTrace trace = new ZipfTrace(files, steps, exponent, shift, locality, leastLoad, seed);
         Question question = Question.of(
                 Manifests.read(
@@ -118,12 +118,6 @@ final class SimulatePlacementCommand implements Runnable {
             return Simulation.run(Admission.problem(question.networkOf(sla), sla.spec()), trace);
         } catch (ProblemTooLargeException tooLarge) {
             throw new InputException(prefix + tooLarge.getMessage() + ". Name fewer in spec.allowedNodes.", tooLarge);
-        }
-    }
-
-    private static void check(String option, Number value, int least, int most) {
-        if (!(value.doubleValue() >= least && value.doubleValue() <= most)) {
-            throw new InputException(option + " must be from " + least + " to " + most + ", not " + value + ".");
         }
     }
 }

@@ -33,6 +33,7 @@ import picocli.CommandLine.Spec;
 
 @Command(
         name = "volume",
+        subcommands = AdoptCommand.class,
         description = "List, check, clean and mount volumes with Ceph credentials alone, also when Kubernetes is gone.")
 final class VolumeCommand {
     @Spec

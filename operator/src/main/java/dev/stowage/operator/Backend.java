@@ -4,6 +4,7 @@ import dev.stowage.ceph.Credentials;
 import dev.stowage.ceph.admin.CephAdmin;
 import dev.stowage.volume.catalog.Catalog;
 import dev.stowage.volume.catalog.StoreIndex;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -27,7 +28,8 @@ record Backend(Credentials credentials, CephAdmin admin, Object poolLock) {
      * SLA: its data lies elsewhere, or the catalog is lost, and a fresh store would hide that.
      */
     Optional<String> storeOf(Sla sla) {
-        Optional<String> indexed = index().list().stream()
+        List<StoreIndex.Entry> entries = index().list();
+        Optional<String> indexed = entries.stream()
                 .filter(entry -> entry.slaUid().equals(sla.uid()))
                 .map(StoreIndex.Entry::store)
                 .findFirst();
@@ -35,13 +37,31 @@ record Backend(Credentials credentials, CephAdmin admin, Object poolLock) {
         if (claimed != null && !indexed.equals(Optional.of(claimed))) {
             throw missing(claimed);
         }
+        if (indexed.isEmpty() && sla.grant().isEmpty()) {
+            entries.forEach(entry -> requireNoInheritance(entry, sla));
+        }
         return indexed;
+    }
+
+    /** With a fresh store, the claims of a restored cluster would get empty volumes, and their pods would start. */
+    private void requireNoInheritance(StoreIndex.Entry entry, Sla sla) {
+        if (entry.namespace().equals(sla.meta().getNamespace())
+                && entry.name().equals(sla.meta().getName())
+                && catalog(entry.store())
+                        .read()
+                        .filter(store -> !store.volumes().isEmpty())
+                        .isPresent()) {
+            throw new Blocked(
+                    Reason.AWAITING_ADOPTION,
+                    "Ceph holds the volumes of an earlier SLA of this name, in the store %s. Have an administrator run `stowage volume adopt`, or give this SLA another name to start empty."
+                            .formatted(entry.store()));
+        }
     }
 
     Blocked missing(String store) {
         return new Blocked(
                 Reason.STORE_MISSING,
-                "The pool %s has no record of this SLA's store %s, so nothing is changed or deleted. Check that the network's Secret names the right cluster. To give the store up, delete the SLA and remove its finalizer."
+                "The pool %s has no record of this SLA's store %s, so nothing is changed or deleted. Check that the network's Secret names the right cluster. An SLA that was restored from a backup needs `stowage volume adopt`. To give the store up, delete the SLA and remove its finalizer."
                         .formatted(admin.catalogPool(), store));
     }
 

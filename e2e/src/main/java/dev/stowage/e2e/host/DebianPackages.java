@@ -42,6 +42,7 @@ public final class DebianPackages {
                     SANDBOX.stream(),
                     Stream.of(
                             new Need("shellcheck", "shellcheck"),
+                            new Need("prometheus", "promtool"),
                             new Need("fuse3", "fusermount3"),
                             new Need("fio", "fio"),
                             new Need("git", "git"),

@@ -1,0 +1,19 @@
+package dev.stowage.cli;
+
+import io.fabric8.kubernetes.client.KubernetesClient;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The cluster of a command that always needs one. */
+final class KubeOptions {
+    @Option(names = "--kubeconfig", paramLabel = "FILE", description = "Default: $KUBECONFIG, or ~/.kube/config.")
+    private @Nullable String kubeconfig;
+
+    @Option(names = "--context", paramLabel = "NAME", description = "Default: the current context.")
+    private @Nullable String context;
+
+    <T> T use(Function<KubernetesClient, T> work) {
+        return Kubeconfig.use(kubeconfig, context, "use", work, Kubeconfig::cause);
+    }
+}
