@@ -16,7 +16,7 @@ import java.util.concurrent.locks.LockSupport;
  * our list.
  */
 final class Announcer implements AutoCloseable {
-    private static final Duration HEARTBEAT = Duration.ofSeconds(1);
+    private static final Duration HEARTBEAT = Duration.ofMillis(500);
 
     private final String name;
     private final Member member;
@@ -85,14 +85,15 @@ final class Announcer implements AutoCloseable {
         viewChanged = false;
         changed.clear();
         View view = site.view();
-        List<PageKey> pages = host.pagesOf(site.store()).stream()
+        List<PageKey> pages = host.listed().keys(site.store()).stream()
                 .filter(key -> view.owner(key).equals(name))
                 .toList();
         int from = 0;
         do {
             int to = Math.min(pages.size(), from + Wire.MAX_LIST_LENGTH);
             sent = to == pages.size() ? view.fingerprint() : Directory.INCOMPLETE;
-            member.announce(new Announcement(from == 0, pages.subList(from, to), List.of(), sent));
+            member.announce(new Announcement(from == 0, pages.subList(from, to), List.of(), sent))
+                    .forEach(host.disk()::markSpare);
             from = to;
         } while (from < pages.size());
     }
@@ -104,10 +105,10 @@ final class Announcer implements AutoCloseable {
         while (keys.hasNext() && held.size() + gone.size() < Wire.MAX_LIST_LENGTH) {
             PageKey key = keys.next();
             keys.remove();
-            (host.holds(key) ? held : gone).add(key);
+            (host.listed().holds(key) ? held : gone).add(key);
         }
         if (!held.isEmpty() || !gone.isEmpty()) {
-            member.announce(new Announcement(false, held, gone, sent));
+            var _ = member.announce(new Announcement(false, held, gone, sent));
         }
     }
 

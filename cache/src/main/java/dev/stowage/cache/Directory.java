@@ -67,14 +67,24 @@ final class Directory {
      */
     record Query(PageKey key, List<String> tried, long fingerprint) {}
 
-    synchronized void apply(String member, Announcement announcement) {
+    /**
+     * The holders of some pages.
+     *
+     * @param holders for each page in turn
+     * @param fingerprint that of the owner's view if every member's list is whole for it, or {@link #INCOMPLETE}
+     */
+    record Census(List<List<String>> holders, long fingerprint) {}
+
+    /** Gives those of a whole list's pages that another member holds too. */
+    synchronized List<PageKey> apply(String member, Announcement announcement) {
         if (announcement.restart()) {
             members.put(member, new Holdings());
         }
         Holdings holdings = members.get(member);
         if (holdings == null) {
-            return;
+            return List.of();
         }
+        boolean wholeList = holdings.fingerprint == INCOMPLETE;
         announcement.gone().forEach(holdings.pages::remove);
         for (PageKey key : announcement.held()) {
             if (holdings.pages.size() < MAX_PAGES_PER_MEMBER) {
@@ -83,6 +93,55 @@ final class Directory {
             }
         }
         holdings.fingerprint = announcement.fingerprint();
+        return wholeList
+                ? announcement.held().stream()
+                        .filter(key -> members.values().stream()
+                                .anyMatch(other -> other != holdings && other.pages.contains(key)))
+                        .toList()
+                : List.of();
+    }
+
+    /**
+     * Strikes the asker off a page's holders if one of these members holds it too. Of two holders that ask at once, one
+     * is refused, so a page is never lost by each counting on the other.
+     */
+    synchronized boolean release(PageKey key, String asker, List<String> staying) {
+        if (staying.stream()
+                .noneMatch(member -> !member.equals(asker) && pagesOf(member).contains(key))) {
+            return false;
+        }
+        Holdings holdings = members.get(asker);
+        if (holdings != null) {
+            holdings.pages.remove(key);
+        }
+        return true;
+    }
+
+    synchronized Census census(List<PageKey> keys, View view) {
+        return new Census(
+                keys.stream()
+                        .map(key -> view.members().stream()
+                                .filter(member -> pagesOf(member).contains(key))
+                                .toList())
+                        .toList(),
+                isWhole(view) ? view.fingerprint() : INCOMPLETE);
+    }
+
+    /** Whether every member of the view has sent its whole list for that view. */
+    synchronized boolean isWhole(View view) {
+        long expected = view.fingerprint();
+        return view.members().stream().allMatch(member -> fingerprint(member) == expected);
+    }
+
+    /** Forgets a member's list, and gives its length. */
+    synchronized int forget(String member) {
+        Holdings holdings = members.remove(member);
+        return holdings == null ? 0 : holdings.pages.size();
+    }
+
+    private Set<PageKey> pagesOf(String member) {
+        Holdings holdings = members.get(member);
+        return holdings == null ? Set.of() : holdings.pages;
     }
 
     synchronized long fingerprint(String member) {

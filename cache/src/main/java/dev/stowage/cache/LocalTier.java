@@ -6,12 +6,14 @@ import org.jspecify.annotations.Nullable;
 
 /** Pages on this node. A tier verifies nothing, and answers every failure as a miss. */
 interface LocalTier {
+    int MISS = -1;
+
     Tier tier();
 
     byte @Nullable [] read(PageKey key);
 
-    /** Gives false if the page is not here, or ends before a part does. */
-    boolean read(PageKey key, Part... parts);
+    /** Gives the length of the whole page, or {@link #MISS} if it is not here or ends before a part does. */
+    int read(PageKey key, Part... parts);
 
     /** Does not block, and may decline. */
     void put(PageKey key, byte[] page);
@@ -20,15 +22,15 @@ interface LocalTier {
 
     boolean holds(PageKey key);
 
-    List<PageKey> keys();
+    List<PageKey> keys(String store);
 
-    static boolean copy(byte[] page, Part... parts) {
+    static int copy(byte[] page, Part... parts) {
         for (Part part : parts) {
             if (part.into().length > page.length - part.offset()) {
-                return false;
+                return MISS;
             }
             System.arraycopy(page, part.offset(), part.into(), 0, part.into().length);
         }
-        return true;
+        return page.length;
     }
 }

@@ -1,6 +1,7 @@
 package dev.stowage.cache;
 
 import dev.stowage.cache.PageCache.Part;
+import dev.stowage.cache.policy.EvictionPolicy;
 import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -14,9 +15,9 @@ final class MemoryTier implements LocalTier {
     private final Consumer<PageKey> changed;
 
     /** @param changed told of each page that came or went; must not block */
-    MemoryTier(long limitBytes, EvictionPolicy policy, Consumer<PageKey> changed) {
+    MemoryTier(long limitBytes, EvictionPolicy<PageKey> policy, Consumer<PageKey> changed) {
         this.limitBytes = limitBytes;
-        this.index = new PageIndex<>(policy, MemoryTier::cost, Long.MAX_VALUE);
+        this.index = new PageIndex<>(policy, MemoryTier::cost);
         this.changed = changed;
     }
 
@@ -35,9 +36,9 @@ final class MemoryTier implements LocalTier {
     }
 
     @Override
-    public boolean read(PageKey key, Part... parts) {
+    public int read(PageKey key, Part... parts) {
         byte[] page = index.use(key);
-        return page != null && LocalTier.copy(page, parts);
+        return page == null ? MISS : LocalTier.copy(page, parts);
     }
 
     @Override
@@ -65,7 +66,7 @@ final class MemoryTier implements LocalTier {
     }
 
     @Override
-    public List<PageKey> keys() {
-        return index.keys();
+    public List<PageKey> keys(String store) {
+        return index.keys().stream().filter(key -> key.store().equals(store)).toList();
     }
 }

@@ -1,8 +1,10 @@
 package dev.stowage.cache;
 
+import com.sun.management.UnixOperatingSystemMXBean;
 import dev.stowage.cache.PageCache.Part;
 import java.io.EOFException;
 import java.io.IOException;
+import java.lang.management.ManagementFactory;
 import java.nio.ByteBuffer;
 import java.nio.channels.ClosedChannelException;
 import java.nio.channels.FileChannel;
@@ -18,6 +20,7 @@ import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.SequencedMap;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -26,12 +29,16 @@ import org.jspecify.annotations.Nullable;
  * One file per page, at {@code <store>/<shard>/<family>-<block>-<page>}, holding the page's bytes and nothing else. A
  * block's pages share a folder. Nothing is synced, because a torn file fails verification like any other wrong copy.
  */
-final class PageFiles implements AutoCloseable {
-    private static final int MAX_OPEN_FILES = 1024;
+class PageFiles implements AutoCloseable {
+    /** Enough for every page of a tier of 16 GiB. */
+    private static final int MOST_OPEN_FILES = 16_384;
+
+    private static final int FEWEST_OPEN_FILES = 256;
     private static final Pattern NAME =
             Pattern.compile("[0-9a-f]{1,64}/[0-9a-f]{2}/[0-9a-f]{1,64}-[0-9a-f]{16}-[0-9]{1,9}");
 
     private final Path root;
+    private int maxOpenFiles;
     private final SequencedMap<PageKey, FileChannel> open = new LinkedHashMap<>(16, 0.75f, true);
 
     record Found(PageKey key, int length, long modifiedMillis) {}
@@ -41,9 +48,14 @@ final class PageFiles implements AutoCloseable {
     }
 
     Path path(PageKey key) {
+        return root.resolve(name(key));
+    }
+
+    /** The path of a page from the tier's folder. */
+    static String name(PageKey key) {
         HexFormat hex = HexFormat.of();
-        return root.resolve(key.store() + "/" + hex.toHexDigits((byte) Long.hashCode(key.block())) + "/" + key.family()
-                + "-" + hex.toHexDigits(key.block()) + "-" + key.page());
+        return key.store() + "/" + hex.toHexDigits((byte) Long.hashCode(key.block())) + "/" + key.family() + "-"
+                + hex.toHexDigits(key.block()) + "-" + key.page();
     }
 
     /** Lists the pages, oldest first. Files of any other name are left alone. */
@@ -72,16 +84,20 @@ final class PageFiles implements AutoCloseable {
 
     private static @Nullable PageKey parse(Path file) {
         int depth = file.getNameCount();
-        String name = file.subpath(Math.max(0, depth - 3), depth).toString();
+        return parse(file.subpath(Math.max(0, depth - 3), depth).toString()).orElse(null);
+    }
+
+    /** The reverse of {@link #name}. */
+    static Optional<PageKey> parse(String name) {
         if (!NAME.matcher(name).matches()) {
-            return null;
+            return Optional.empty();
         }
         String[] parts = name.split("[/-]", -1);
-        return new PageKey(
+        return Optional.of(new PageKey(
                 parts[0].intern(),
                 parts[2].intern(),
                 HexFormat.fromHexDigitsToLong(parts[3]),
-                Integer.parseInt(parts[4]));
+                Integer.parseInt(parts[4])));
     }
 
     void write(PageKey key, byte[] page) throws IOException {
@@ -140,11 +156,21 @@ final class PageFiles implements AutoCloseable {
         if (channel == null || !channel.isOpen()) {
             channel = FileChannel.open(path(key));
             open.put(key, channel);
-            if (open.size() > MAX_OPEN_FILES) {
+            if (open.size() > FEWEST_OPEN_FILES && open.size() > maxOpenFiles()) {
                 forget(open.keySet().iterator().next());
             }
         }
         return channel;
+    }
+
+    /** A quarter of what the process may open. Asking loads many classes, so it is put off until it matters. */
+    private synchronized int maxOpenFiles() {
+        if (maxOpenFiles == 0) {
+            maxOpenFiles = ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean system
+                    ? Math.clamp(system.getMaxFileDescriptorCount() / 4, FEWEST_OPEN_FILES, MOST_OPEN_FILES)
+                    : FEWEST_OPEN_FILES;
+        }
+        return maxOpenFiles;
     }
 
     private synchronized void forget(PageKey key) throws IOException {

@@ -1,21 +1,20 @@
 package dev.stowage.cache;
 
+import dev.stowage.cache.policy.EvictionPolicy;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
-/** What one tier holds, how much room that takes, and what should go first. Safe for any number of threads. */
+/** What the memory tier holds, how much room that takes, and what should go first. Safe for any number of threads. */
 final class PageIndex<V> {
     private final Map<PageKey, V> entries = new HashMap<>();
-    private final EvictionPolicy policy;
+    private final EvictionPolicy<PageKey> policy;
     private final ToLongFunction<V> cost;
-    private final long maxPages;
     private long usedBytes;
 
-    PageIndex(EvictionPolicy policy, ToLongFunction<V> cost, long maxPages) {
-        this.maxPages = maxPages;
+    PageIndex(EvictionPolicy<PageKey> policy, ToLongFunction<V> cost) {
         this.policy = policy;
         this.cost = cost;
     }
@@ -48,18 +47,13 @@ final class PageIndex<V> {
         }
     }
 
-    /** Removes and names one page if more than this many bytes are in use, or there are too many pages. */
+    /** Removes and names one page if more than this many bytes are in use. */
     synchronized @Nullable PageKey evictAbove(long limitBytes) {
-        if ((usedBytes <= limitBytes && entries.size() <= maxPages) || entries.isEmpty()) {
-            return null;
+        PageKey victim = usedBytes <= limitBytes ? null : policy.victim();
+        if (victim != null) {
+            remove(victim);
         }
-        PageKey victim = policy.victim();
-        remove(victim);
         return victim;
-    }
-
-    synchronized long usedBytes() {
-        return usedBytes;
     }
 
     synchronized List<PageKey> keys() {

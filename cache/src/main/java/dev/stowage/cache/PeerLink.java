@@ -2,14 +2,18 @@ package dev.stowage.cache;
 
 import dev.stowage.cache.Directory.Announcement;
 import dev.stowage.cache.Directory.Basis;
+import dev.stowage.cache.Directory.Census;
 import dev.stowage.cache.Directory.Location;
 import dev.stowage.cache.Directory.Query;
+import dev.stowage.cache.sizing.ReadSample;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.ProtocolException;
 import java.net.Socket;
 import java.net.SocketTimeoutException;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.BlockingDeque;
 import java.util.concurrent.LinkedBlockingDeque;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -26,6 +30,7 @@ final class PeerLink implements Member, AutoCloseable {
     private final Host host;
     private final BlockingDeque<Wire> idle = new LinkedBlockingDeque<>(MAX_IDLE_CONNECTIONS);
     private final AtomicBoolean up = new AtomicBoolean(true);
+    private volatile Standing standing = Standing.UNKNOWN;
     private volatile boolean closed;
 
     @SuppressWarnings("ArrayRecordComponent") // Handed over, never compared.
@@ -46,24 +51,30 @@ final class PeerLink implements Member, AutoCloseable {
     }
 
     @Override
+    public Standing standing() {
+        return standing;
+    }
+
+    @Override
     public long ping() throws IOException {
         return call(wire -> {
             wire.out.write(Wire.PING);
             wire.out.flush();
+            standing = wire.readStanding();
             return wire.in.readLong();
         });
     }
 
     @Override
-    public void announce(Announcement announcement) throws IOException {
-        call(wire -> {
+    public List<PageKey> announce(Announcement announcement) throws IOException {
+        return call(wire -> {
             wire.out.write(Wire.ANNOUNCE);
             wire.out.writeBoolean(announcement.restart());
             wire.writeKeys(announcement.held());
             wire.writeKeys(announcement.gone());
             wire.out.writeLong(announcement.fingerprint());
             wire.out.flush();
-            return wire.in.readBoolean();
+            return wire.readKeys(site.store());
         });
     }
 
@@ -77,6 +88,68 @@ final class PeerLink implements Member, AutoCloseable {
             wire.out.flush();
             return new Location(wire.readNames(), wire.readChoice(Basis.class));
         });
+    }
+
+    @Override
+    public boolean release(PageKey key) throws IOException {
+        return ask(Wire.RELEASE, key);
+    }
+
+    @Override
+    public void discard(PageKey key) throws IOException {
+        var _ = ask(Wire.DISCARD, key);
+    }
+
+    private boolean ask(int request, PageKey key) throws IOException {
+        return call(wire -> {
+            wire.out.write(request);
+            wire.writeKey(key);
+            wire.out.flush();
+            return wire.in.readBoolean();
+        });
+    }
+
+    @Override
+    public Census census(List<PageKey> keys) throws IOException {
+        return call(wire -> {
+            wire.out.write(Wire.CENSUS);
+            wire.writeKeys(keys);
+            wire.out.flush();
+            List<List<String>> holders = new ArrayList<>(keys.size());
+            while (holders.size() < keys.size()) {
+                holders.add(wire.readNames().stream().map(String::intern).toList());
+            }
+            return new Census(holders, wire.in.readLong());
+        });
+    }
+
+    @Override
+    public Delivery.Outcome keep(Delivery delivery, byte @Nullable [] page) throws IOException {
+        return call(wire -> {
+            wire.out.write(Wire.KEEP);
+            wire.writeDelivery(delivery);
+            wire.out.writeBoolean(page != null);
+            if (page != null) {
+                wire.writeSized(page);
+            }
+            wire.out.flush();
+            standing = wire.readStanding();
+            return wire.readChoice(Delivery.Outcome.class);
+        });
+    }
+
+    @Override
+    public ReadSample sample() throws IOException {
+        byte[] bytes = call(wire -> {
+            wire.out.write(Wire.SAMPLE);
+            wire.out.flush();
+            return wire.readSized(ReadSample.MOST_BYTES);
+        });
+        try {
+            return ReadSample.fromBytes(bytes);
+        } catch (IllegalArgumentException e) {
+            throw new IOException("Peer " + peer.name() + " sent a sample that cannot be read", e);
+        }
     }
 
     @Override
@@ -140,7 +213,10 @@ final class PeerLink implements Member, AutoCloseable {
 
     private <T> T callOnAnyConnection(Wire.Exchange<T> exchange) throws IOException {
         Wire used = idle.pollFirst();
-        if (used != null) {
+        if (used != null && used.isOutdated()) {
+            used.close();
+            closeIdle();
+        } else if (used != null) {
             try {
                 return callOn(used, exchange);
             } catch (SocketTimeoutException e) {
@@ -176,7 +252,7 @@ final class PeerLink implements Member, AutoCloseable {
         Socket socket = host.transport().unconnected();
         try {
             socket.connect(peer.address(), Math.clamp(timeout.toMillis(), 1, Integer.MAX_VALUE));
-            return new Wire(socket);
+            return host.transport().over(socket, true);
         } catch (IOException e) {
             Wire.closeQuietly(socket);
             throw e;

@@ -10,6 +10,7 @@ import java.net.ProtocolException;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -28,20 +29,15 @@ final class PeerServer implements AutoCloseable {
 
     private final Host host;
     private final Map<String, Site> sites;
-    private final Map<PageKey, CompletableFuture<byte[]>> loading;
+    private final PageLoader loader;
     private final ServerSocket listener;
     private final Set<Socket> connections = ConcurrentHashMap.newKeySet();
     private final Thread acceptor = Thread.ofVirtual().name("cache-acceptor").unstarted(this::accept);
 
-    PeerServer(
-            Host host,
-            InetSocketAddress address,
-            Map<String, Site> sites,
-            Map<PageKey, CompletableFuture<byte[]>> loading)
-            throws IOException {
+    PeerServer(Host host, InetSocketAddress address, Map<String, Site> sites, PageLoader loader) throws IOException {
         this.host = host;
         this.sites = sites;
-        this.loading = loading;
+        this.loader = loader;
         this.listener = host.transport().listen(address);
     }
 
@@ -75,12 +71,12 @@ final class PeerServer implements AutoCloseable {
 
     private void serve(Socket socket) {
         try (socket) {
-            Wire wire = new Wire(socket);
+            Wire wire = host.transport().over(socket, false);
             Handshake.Caller caller = wire.within(host.timeout(), w -> Handshake.answer(w, host.name(), sites::get));
-            Member directory = caller.site().calledBy(caller.name());
+            Member member = caller.site().calledBy(caller.name());
             boolean open = true;
             while (open) {
-                open = wire.within(IDLE_LIMIT, w -> answer(w, caller.site(), directory));
+                open = wire.within(IDLE_LIMIT, w -> answer(w, caller.site(), member));
             }
         } catch (IOException e) {
             LOG.log(Level.DEBUG, "Closing the connection from {0}: {1}", socket.getRemoteSocketAddress(), e);
@@ -89,26 +85,45 @@ final class PeerServer implements AutoCloseable {
         }
     }
 
-    private boolean answer(Wire wire, Site site, Member directory) throws IOException {
+    private boolean answer(Wire wire, Site site, Member member) throws IOException {
         int request = wire.in.read();
-        if (request < 0 || site.isClosed()) {
+        if (request < 0 || site.isClosed() || wire.isOutdated()) {
             return false;
         }
         String store = site.store();
         switch (request) {
-            case Wire.PING -> wire.out.writeLong(directory.ping());
-            case Wire.ANNOUNCE -> {
-                directory.announce(new Announcement(
-                        wire.in.readBoolean(), wire.readKeys(store), wire.readKeys(store), wire.in.readLong()));
+            case Wire.PING -> {
+                wire.writeStanding(member.standing());
+                wire.out.writeLong(member.ping());
+            }
+            case Wire.ANNOUNCE ->
+                wire.writeKeys(member.announce(new Announcement(
+                        wire.in.readBoolean(), wire.readKeys(store), wire.readKeys(store), wire.in.readLong())));
+            case Wire.RELEASE -> wire.out.writeBoolean(member.release(wire.readKey(store)));
+            case Wire.CENSUS -> {
+                Directory.Census census = member.census(wire.readKeys(store));
+                for (List<String> holders : census.holders()) {
+                    wire.writeNames(holders);
+                }
+                wire.out.writeLong(census.fingerprint());
+            }
+            case Wire.KEEP -> {
+                Delivery.Outcome outcome = member.keep(
+                        wire.readDelivery(store), wire.in.readBoolean() ? wire.readSized(Wire.MAX_PAGE_BYTES) : null);
+                wire.writeStanding(member.standing());
+                wire.out.writeUTF(outcome.name());
+            }
+            case Wire.DISCARD -> {
+                member.discard(wire.readKey(store));
                 wire.out.writeBoolean(true);
             }
+            case Wire.SAMPLE -> wire.writeSized(member.sample().toBytes());
             case Wire.LOCATE -> {
-                Location location =
-                        directory.locate(new Query(wire.readKey(store), wire.readNames(), wire.in.readLong()));
+                Location location = member.locate(new Query(wire.readKey(store), wire.readNames(), wire.in.readLong()));
                 wire.writeNames(location.members());
                 wire.out.writeUTF(location.basis().name());
             }
-            case Wire.BOOK -> wire.out.writeLong(directory.book(wire.readChoice(Pacer.Traffic.class)));
+            case Wire.BOOK -> wire.out.writeLong(member.book(wire.readChoice(Pacer.Traffic.class)));
             case Wire.READ -> sendPage(wire, site, wire.readKey(store), wire.in.readInt(), wire.in.readBoolean());
             default -> throw new ProtocolException("Unknown request " + request);
         }
@@ -118,7 +133,7 @@ final class PeerServer implements AutoCloseable {
 
     private void sendPage(Wire wire, Site site, PageKey key, int length, boolean wait) throws IOException {
         // Looked up first, because a load ends only after its page has reached the tiers.
-        CompletableFuture<byte[]> load = wait && !site.isAwaitingPeer(key) ? loading.get(key) : null;
+        CompletableFuture<byte[]> load = wait && !site.isAwaitingPeer(key) ? loader.running(key) : null;
         byte[] page = readLocal(key);
         if (page == null && load != null) {
             try {
@@ -133,9 +148,14 @@ final class PeerServer implements AutoCloseable {
                 Thread.currentThread().interrupt();
             }
         }
+        if (page != null && page.length != length) {
+            site.calledBy(host.name()).discard(key);
+        }
         if (page == null || page.length != length) {
             wire.out.write(Wire.MISSING);
         } else {
+            host.disk().markSpare(key);
+            host.activity(key.store()).predictor().queried(key);
             wire.out.write(Wire.FOUND);
             wire.out.write(page);
         }

@@ -6,11 +6,29 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import javax.net.ServerSocketFactory;
 import javax.net.SocketFactory;
+import org.jspecify.annotations.Nullable;
 
-/** Makes the sockets between peers. The factories of an {@code SSLContext} fit. */
-public record PeerTransport(SocketFactory clients, ServerSocketFactory servers) {
+/**
+ * Makes the sockets between peers.
+ *
+ * @param tls what to lay over each socket, or null for nothing
+ */
+public record PeerTransport(
+        SocketFactory clients,
+        ServerSocketFactory servers,
+        @Nullable PeerTls tls) {
+    /** The factories of an {@code SSLContext} fit. */
+    public PeerTransport(SocketFactory clients, ServerSocketFactory servers) {
+        this(clients, servers, null);
+    }
+
     public static PeerTransport plain() {
         return new PeerTransport(SocketFactory.getDefault(), ServerSocketFactory.getDefault());
+    }
+
+    /** Mutual TLS. Until it has certificates, this node neither calls nor answers a peer. */
+    public static PeerTransport secure(PeerTls tls) {
+        return new PeerTransport(SocketFactory.getDefault(), ServerSocketFactory.getDefault(), tls);
     }
 
     Socket unconnected() throws IOException {
@@ -19,5 +37,10 @@ public record PeerTransport(SocketFactory clients, ServerSocketFactory servers) 
 
     ServerSocket listen(InetSocketAddress address) throws IOException {
         return servers.createServerSocket(address.getPort(), 1024, address.getAddress());
+    }
+
+    /** Does no I/O yet. */
+    Wire over(Socket connected, boolean caller) throws IOException {
+        return new Wire(connected, tls == null ? null : tls.over(connected, caller));
     }
 }

@@ -1,6 +1,5 @@
 package dev.stowage.cache;
 
-import dev.stowage.cache.Directory.Announcement;
 import dev.stowage.cache.Directory.Basis;
 import dev.stowage.cache.Directory.Location;
 import dev.stowage.cache.Directory.Query;
@@ -58,31 +57,31 @@ final class Site implements AutoCloseable {
         return closed;
     }
 
-    /** This node's directory, as a member of that name calls it. */
+    Directory directory() {
+        return directory;
+    }
+
+    Timetable timetable(Pacer.Traffic traffic) {
+        return timetables.computeIfAbsent(traffic, _ -> new Timetable(System.nanoTime()));
+    }
+
+    Pool pool() {
+        return new Pool(this, host);
+    }
+
+    /** This node, as a member of that name calls it. */
     Member calledBy(String caller) {
-        return new Member() {
-            @Override
-            public long ping() {
-                return directory.fingerprint(caller);
-            }
+        return new LocalMember(this, host, caller);
+    }
 
-            @Override
-            public void announce(Announcement announcement) {
-                directory.apply(caller, announcement);
-            }
-
-            @Override
-            public Location locate(Query query) {
-                return directory.locate(query, caller, view, System.nanoTime());
-            }
-
-            @Override
-            public long book(Pacer.Traffic traffic) {
-                return timetables
-                        .computeIfAbsent(traffic, _ -> new Timetable(System.nanoTime()))
-                        .book(System.nanoTime());
-            }
-        };
+    /** The members that are up and not about to leave. */
+    List<String> staying() {
+        return view.members().stream()
+                .filter(name -> (name.equals(host.name())
+                                ? host.role()
+                                : member(name).standing().role())
+                        != NodeRole.LEAVING)
+                .toList();
     }
 
     synchronized void setPeers(Collection<Peer> peers) {
@@ -128,7 +127,15 @@ final class Site implements AutoCloseable {
                 .forEach(link -> up.add(link.peer().name()));
         View next = View.of(up);
         if (!next.equals(view)) {
+            for (String name : view.members()) {
+                int lost = up.contains(name) ? 0 : directory.forget(name);
+                if (lost > 0) {
+                    host.activity(store).predictor().lost(lost);
+                }
+            }
             view = next;
+            // The answers to the new lists say which pages are still held twice.
+            host.disk().forgetSpares(store);
             announcers.values().forEach(Announcer::viewChanged);
         }
     }
@@ -150,7 +157,8 @@ final class Site implements AutoCloseable {
         }
     }
 
-    private Member member(String name) {
+    /** A peer that has just been dismissed counts as this node. */
+    Member member(String name) {
         PeerLink link = links.get(name);
         return link == null ? self : link;
     }
@@ -197,7 +205,6 @@ final class Site implements AutoCloseable {
     /** Gives null if the owner failed, which makes another member the owner. */
     private @Nullable Location locate(PageKey page, List<String> tried, boolean guessed) {
         View current = view;
-
         Query query = new Query(page, tried, guessed ? Directory.INCOMPLETE : current.fingerprint());
         try {
             return member(current.owner(page)).locate(query);
@@ -220,6 +227,7 @@ final class Site implements AutoCloseable {
                 return copy;
             }
             LOG.log(Level.WARNING, "Peer {0} sent wrong bytes for {1}; its cache disk may be failing", name, page);
+            link.discard(page);
             return null;
         } catch (IOException e) {
             return null;

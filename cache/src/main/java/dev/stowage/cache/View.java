@@ -1,6 +1,7 @@
 package dev.stowage.cache;
 
 import java.util.Collection;
+import java.util.Comparator;
 import java.util.List;
 
 /**
@@ -13,12 +14,30 @@ record View(List<String> members) {
     }
 
     String owner(PageKey key) {
-        return highest(mix(mix(mix(hash(key.family())) ^ key.block()) ^ key.page()));
+        return highest(subject(key));
+    }
+
+    /** All members, the page's owner first. */
+    List<String> ranked(PageKey key) {
+        long subject = subject(key);
+        return members.stream()
+                .sorted(Comparator.<String>comparingLong(member -> mix(subject ^ hash(member)))
+                        .reversed())
+                .toList();
+    }
+
+    private static long subject(PageKey key) {
+        return mix(mix(mix(hash(key.family())) ^ key.block()) ^ key.page());
+    }
+
+    /** The member that does a job for the whole site. */
+    String leader(String job) {
+        return highest(mix(hash(job)));
     }
 
     /** The member that keeps the timetable of a store's traffic. */
     String keeper(String store, Pacer.Traffic traffic) {
-        return highest(mix(hash(store + traffic.name())));
+        return leader(store + traffic.name());
     }
 
     private String highest(long subject) {

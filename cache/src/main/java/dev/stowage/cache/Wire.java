@@ -16,6 +16,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A connection between two peers, and the encoding of what it carries. After the {@link Handshake} it belongs to one
@@ -31,6 +32,11 @@ final class Wire implements AutoCloseable {
     static final int LOCATE = 3;
     static final int READ = 4;
     static final int BOOK = 5;
+    static final int RELEASE = 6;
+    static final int CENSUS = 7;
+    static final int KEEP = 8;
+    static final int DISCARD = 9;
+    static final int SAMPLE = 10;
 
     // Answers to READ
     static final int FOUND = 1;
@@ -42,16 +48,29 @@ final class Wire implements AutoCloseable {
     final DataInputStream in;
     final DataOutputStream out;
     private final Socket socket;
+    private final PeerTls.@Nullable Layer tls;
 
     interface Exchange<T> {
         T run(Wire wire) throws IOException;
     }
 
-    Wire(Socket socket) throws IOException {
+    Wire(Socket socket, PeerTls.@Nullable Layer tls) throws IOException {
         this.socket = socket;
+        this.tls = tls;
         socket.setTcpNoDelay(true);
-        this.in = new DataInputStream(new BufferedInputStream(socket.getInputStream()));
-        this.out = new DataOutputStream(new BufferedOutputStream(socket.getOutputStream()));
+        Socket outer = tls == null ? socket : tls.socket();
+        this.in = new DataInputStream(new BufferedInputStream(outer.getInputStream()));
+        this.out = new DataOutputStream(new BufferedOutputStream(outer.getOutputStream()));
+    }
+
+    /** As {@link PeerTls.Layer#bind}; empty without TLS. */
+    byte[] bind() throws IOException {
+        return tls == null ? new byte[0] : tls.bind();
+    }
+
+    /** Whether the connection began with certificates that have since been replaced. */
+    boolean isOutdated() {
+        return tls != null && !tls.current().getAsBoolean();
     }
 
     /** Closes the connection if the exchange runs late. A socket's own timeout would bound no write, nor a trickle. */
@@ -84,7 +103,11 @@ final class Wire implements AutoCloseable {
         if (family.isEmpty() || family.length() > 64 || !family.chars().allMatch(Wire::isHexDigit)) {
             throw new ProtocolException("A family id must be 1 to 64 lower-case hexadecimal digits");
         }
-        return new PageKey(store, family.intern(), in.readLong(), in.readInt());
+        PageKey key = new PageKey(store, family.intern(), in.readLong(), in.readInt());
+        if (key.page() < 0) {
+            throw new ProtocolException("A page's index must not be negative");
+        }
+        return key;
     }
 
     private static boolean isHexDigit(int c) {
@@ -113,6 +136,56 @@ final class Wire implements AutoCloseable {
         return readList(wire -> wire.in.readUTF());
     }
 
+    void writeStanding(Standing standing) throws IOException {
+        out.writeUTF(standing.role().name());
+        out.writeLong(standing.room().sizeBytes());
+        out.writeLong(standing.room().freeBytes());
+        out.writeLong(standing.room().reclaimableBytes());
+        out.writeLong(standing.reads());
+    }
+
+    Standing readStanding() throws IOException {
+        return new Standing(
+                readChoice(NodeRole.class),
+                new Standing.Room(in.readLong(), in.readLong(), in.readLong()),
+                in.readLong());
+    }
+
+    void writeDelivery(Delivery delivery) throws IOException {
+        writeKey(delivery.key());
+        out.writeUTF(delivery.purpose().name());
+        out.writeInt(delivery.pins().size());
+        for (Pin pin : delivery.pins()) {
+            out.writeUTF(pin.label());
+            out.writeBoolean(pin.lasting());
+        }
+    }
+
+    Delivery readDelivery(String store) throws IOException {
+        return new Delivery(readKey(store), readChoice(Delivery.Purpose.class), readList(Wire::readPin));
+    }
+
+    private Pin readPin() throws IOException {
+        String label = in.readUTF();
+        if (!Pin.isLabel(label)) {
+            throw new ProtocolException("A peer sent a pin whose label cannot be a file name");
+        }
+        return new Pin(label, in.readBoolean());
+    }
+
+    void writeSized(byte[] bytes) throws IOException {
+        out.writeInt(bytes.length);
+        out.write(bytes);
+    }
+
+    byte[] readSized(int mostBytes) throws IOException {
+        int length = in.readInt();
+        if (length < 0 || length > mostBytes) {
+            throw new ProtocolException("At most " + mostBytes + " bytes may be sent here, not " + length);
+        }
+        return readBytes(length);
+    }
+
     private <T> List<T> readList(Exchange<T> element) throws IOException {
         int length = in.readInt();
         if (length < 0 || length > MAX_LIST_LENGTH) {
@@ -139,6 +212,7 @@ final class Wire implements AutoCloseable {
         return bytes;
     }
 
+    /** Closes the socket beneath TLS, whose own closing would wait for a peer that has stopped reading. */
     @Override
     public void close() {
         closeQuietly(socket);

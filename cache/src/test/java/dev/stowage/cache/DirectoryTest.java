@@ -60,6 +60,17 @@ class DirectoryTest {
     }
 
     @Test
+    void ofTwoHoldersOnlyOneMayGiveUpItsCopy() {
+        holds("a", PAGE);
+        holds("b", PAGE);
+        assertThat(directory.release(PAGE, "a", List.of("a", "c")))
+                .as("b is leaving")
+                .isFalse();
+        assertThat(directory.release(PAGE, "a", VIEW.members())).isTrue();
+        assertThat(directory.release(PAGE, "b", VIEW.members())).isFalse();
+    }
+
+    @Test
     void pagesSpreadEvenlyAndOnlyALeaversShareMoves() {
         List<PageKey> keys =
                 TestPage.many(3000, 1).stream().map(page -> page.key).toList();

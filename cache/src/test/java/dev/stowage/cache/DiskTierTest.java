@@ -1,8 +1,10 @@
 package dev.stowage.cache;
 
+import static dev.stowage.cache.TestPage.STORE;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stowage.cache.PageCache.Part;
+import dev.stowage.cache.policy.Eviction;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -12,6 +14,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -20,13 +23,56 @@ class DiskTierTest {
     @TempDir
     Path folder;
 
+    private final AtomicLong clock = new AtomicLong();
+    private final AtomicLong mostOnDisk = new AtomicLong();
     private ExecutorService writer;
+    private Disk disk;
+    private DiskHealth health;
+
+    /** A disk whose reads take a chosen time on the test's clock, and whose calls can fail. */
+    private final class Disk extends PageFiles {
+        volatile Duration readTime = Duration.ZERO;
+        volatile boolean readsFail;
+        volatile boolean writesFail;
+
+        Disk() {
+            super(folder);
+        }
+
+        @Override
+        byte[] read(PageKey key) throws IOException {
+            clock.addAndGet(readTime.toNanos());
+            if (readsFail) {
+                throw new IOException("Input/output error");
+            }
+            return super.read(key);
+        }
+
+        @Override
+        void write(PageKey key, byte[] page) throws IOException {
+            super.write(key, writesFail ? new byte[1] : page);
+            if (writesFail) {
+                throw new IOException("No space left on device");
+            }
+        }
+
+        /** As on a file system of 1 MiB that holds nothing else. */
+        @Override
+        long freeBytes() throws IOException {
+            long used = bytesOnDisk();
+            mostOnDisk.accumulateAndGet(used, Math::max);
+            return (1 << 20) - used;
+        }
+    }
 
     private DiskTier start(long limit, long floor) {
         writer = Executors.newSingleThreadExecutor();
+        disk = new Disk();
+        health = new DiskHealth(folder, clock::get);
         DiskTier tier = new DiskTier(
-                new CacheSettings(folder, 0, limit, floor, Duration.ofSeconds(1)),
-                new LeastRecentlyUsed(),
+                new CacheSettings(folder, 0, limit, floor, Duration.ofSeconds(1)).withEviction(Eviction.LRU),
+                disk,
+                health,
                 writer,
                 _ -> {});
         tier.start();
@@ -54,7 +100,7 @@ class DiskTierTest {
             try {
                 tier.put(page.key, page.bytes);
                 byte[] part = new byte[100];
-                assertThat(tier.read(page.key, new Part(9_900, part))).isTrue();
+                assertThat(tier.read(page.key, new Part(9_900, part))).isEqualTo(10_000);
                 assertThat(part).isEqualTo(Arrays.copyOfRange(page.bytes, 9_900, 10_000));
                 assertThat(tier.read(page.key)).isEqualTo(page.bytes);
                 assertThat(bytesOnDisk()).isZero();
@@ -74,7 +120,8 @@ class DiskTierTest {
             assertThat(tier.read(pages.get(0).key)).isNotNull();
             tier.put(pages.get(3).key, pages.get(3).bytes);
             settle();
-            assertThat(tier.keys()).containsExactlyInAnyOrder(pages.get(0).key, pages.get(2).key, pages.get(3).key);
+            assertThat(tier.keys(STORE))
+                    .containsExactlyInAnyOrder(pages.get(0).key, pages.get(2).key, pages.get(3).key);
         }
     }
 
@@ -85,6 +132,7 @@ class DiskTierTest {
             TestPage.many(400, 8192).forEach(page -> callers.execute(() -> tier.put(page.key, page.bytes)));
         }
         assertThat(bytesOnDisk()).isEqualTo(20 * 8192);
+        assertThat(mostOnDisk).hasValue(20 * 8192);
         start(5 * 8192, 0).close();
         assertThat(bytesOnDisk()).isEqualTo(5 * 8192);
     }
@@ -99,8 +147,77 @@ class DiskTierTest {
         try (DiskTier tier = start(1 << 20, Long.MAX_VALUE / 2)) {
             tier.put(pages.get(1).key, pages.get(1).bytes);
             settle();
-            assertThat(tier.keys()).isEmpty();
+            assertThat(tier.keys(STORE)).isEmpty();
+            assertThat(tier.state()).isEqualTo(DiskState.FULL);
         }
         assertThat(bytesOnDisk()).isEqualTo(3);
+    }
+
+    @Test
+    void keepsItsFloorUnderManyWriters() {
+        try (DiskTier tier = start(1 << 20, (1 << 20) - 10 * 8192);
+                ExecutorService callers = Executors.newFixedThreadPool(8)) {
+            TestPage.many(200, 8192).forEach(page -> callers.execute(() -> tier.put(page.key, page.bytes)));
+        }
+        assertThat(mostOnDisk).hasValue(10 * 8192);
+    }
+
+    @Test
+    void stepsAsideWhileItIsSlowerThanTheNextTier() {
+        TestPage page = new TestPage(0, 100);
+        try (DiskTier tier = start(1 << 20, 0)) {
+            tier.put(page.key, page.bytes);
+            settle();
+            health.nextTierTook(Duration.ofMillis(50).toNanos());
+            for (int millis : new int[] {40, 60}) {
+                disk.readTime = Duration.ofMillis(millis);
+                for (int i = 0; i < DiskHealth.READS_JUDGED; i++) {
+                    assertThat(tier.read(page.key)).isEqualTo(page.bytes);
+                }
+            }
+            assertThat(tier.state()).isEqualTo(DiskState.SLOW);
+            assertThat(tier.read(page.key)).isNull();
+            assertThat(tier.room(STORE).fits(1)).isFalse();
+
+            clock.addAndGet(DiskHealth.PAUSE.toNanos());
+            assertThat(tier.read(page.key)).isEqualTo(page.bytes);
+        }
+    }
+
+    @Test
+    void stepsAsideWhileAReadHangs() {
+        try (DiskTier tier = start(1 << 20, 0)) {
+            assertThat(health.beginRead(0)).isTrue();
+            clock.addAndGet(DiskHealth.STUCK_AFTER.toNanos() + 1);
+            assertThat(tier.state()).isEqualTo(DiskState.SLOW);
+            health.readEnded(0, true);
+            assertThat(tier.state()).isEqualTo(DiskState.SERVING);
+        }
+    }
+
+    @Test
+    void stepsAsideWhileItFailsAndThenTriesAgain() throws IOException {
+        List<TestPage> pages = TestPage.many(20, 100);
+        try (DiskTier tier = start(1 << 20, 0)) {
+            pages.subList(0, 10).forEach(page -> tier.put(page.key, page.bytes));
+            settle();
+            disk.writesFail = true;
+            pages.forEach(page -> tier.put(page.key, page.bytes));
+            settle();
+            assertThat(tier.state()).isEqualTo(DiskState.FAILING);
+            assertThat(bytesOnDisk()).as("no torn file stays").isEqualTo(10 * 100);
+            assertThat(tier.read(pages.getFirst().key)).as("reads go on").isNotNull();
+
+            disk.readsFail = true;
+            pages.forEach(page -> assertThat(tier.read(page.key)).isNull());
+            assertThat(tier.keys(STORE)).hasSize(10 - DiskHealth.ERRORS_IN_A_ROW);
+
+            disk.readsFail = false;
+            disk.writesFail = false;
+            clock.addAndGet(DiskHealth.PAUSE.toNanos());
+            pages.forEach(page -> tier.put(page.key, page.bytes));
+            settle();
+            pages.forEach(page -> assertThat(tier.read(page.key)).isEqualTo(page.bytes));
+        }
     }
 }

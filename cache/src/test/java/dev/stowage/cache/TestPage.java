@@ -17,13 +17,23 @@ final class TestPage implements PageOrigin {
     volatile CompletableFuture<Void> gate = CompletableFuture.completedFuture(null);
 
     TestPage(int number, int length) {
-        key = new PageKey(STORE, "00000000000000f1", Long.MIN_VALUE + number / 4, number % 4);
+        this(STORE, number, length);
+    }
+
+    TestPage(String store, int number, int length) {
+        key = new PageKey(store, "00000000000000f1", Long.MIN_VALUE + number / 4, number % 4);
         bytes = new byte[length];
         new Random(number).nextBytes(bytes);
     }
 
     static List<TestPage> many(int count, int length) {
-        return IntStream.range(0, count).mapToObj(i -> new TestPage(i, length)).toList();
+        return many(STORE, count, length);
+    }
+
+    static List<TestPage> many(String store, int count, int length) {
+        return IntStream.range(0, count)
+                .mapToObj(i -> new TestPage(store, i, length))
+                .toList();
     }
 
     @Override

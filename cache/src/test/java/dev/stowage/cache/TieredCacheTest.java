@@ -234,6 +234,7 @@ class TieredCacheTest {
         formSite();
         readAll(b);
         assertThat(fetches()).isEqualTo(1);
+        assertThat(file("a", 7)).as("the holder was told").doesNotExist();
     }
 
     @Test

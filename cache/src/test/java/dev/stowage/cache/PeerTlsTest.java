@@ -1,0 +1,88 @@
+package dev.stowage.cache;
+
+import static dev.stowage.cache.TestPage.STORE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class PeerTlsTest extends TestSite {
+    private final List<TestPage> pages = TestPage.many(12, PAGE);
+
+    @ParameterizedTest
+    @ValueSource(strings = {"no TLS", "no certificate yet", "another authority", "expired", "another key"})
+    void aNodeThatCannotProveItselfGetsNothingAndBothStillRead(String fault) throws IOException {
+        PeerCertificates expired = PeerCertificates.issue(Instant.now().minus(Duration.ofDays(30)), PERIOD);
+        TieredCache a = start("a", 100, PeerTransport.secure(tls(fault.equals("expired") ? expired : certificates)));
+        TieredCache b = start(
+                "b",
+                100,
+                switch (fault) {
+                    case "no TLS" -> PeerTransport.plain();
+                    case "no certificate yet" -> PeerTransport.secure(new PeerTls());
+                    case "another authority" ->
+                        PeerTransport.secure(tls(PeerCertificates.issue(Instant.now(), PERIOD)));
+                    case "expired" -> PeerTransport.secure(tls(expired));
+                    default -> PeerTransport.secure(tls(certificates));
+                });
+        a.join(STORE, KEY, List.of(b.self()));
+        b.join(STORE, fault.equals("another key") ? "another".getBytes(UTF_8) : KEY, List.of(a.self()));
+        assertThat(read(a, pages)).isEqualTo(pages.size());
+        assertThat(read(b, pages)).isEqualTo(pages.size());
+        await(() -> a.peersUp(STORE) == 0 && b.peersUp(STORE) == 0);
+    }
+
+    @Test
+    void nodesOneRotationApartAcceptEachOtherAndTwoApartDoNot() throws IOException {
+        PeerTls rotating = tls(certificates);
+        TieredCache a = start("a", 100, PeerTransport.secure(rotating));
+        TieredCache b = start("b", 100);
+        read(a, pages.subList(0, 6));
+        read(b, pages.subList(6, 12));
+        formSite();
+
+        PeerCertificates second =
+                PeerCertificates.of(certificates.rotated(Instant.now(), PERIOD).files());
+        assertThat(second.certificate()).isNotEqualTo(certificates.certificate());
+        rotating.install(second);
+        assertThat(read(a, pages) + read(b, pages)).isZero();
+
+        rotating.install(second.rotated(Instant.now(), PERIOD));
+        await(() -> a.peersUp(STORE) == 0 && b.peersUp(STORE) == 0);
+    }
+
+    @Test
+    void rotationIsDueAfterAPeriodAndStartsAfreshAfterALongPause() {
+        Instant start = Instant.parse("2030-01-01T00:00:00Z");
+        PeerCertificates first = PeerCertificates.issue(start, PERIOD);
+        assertThat(first.isDue(start.plus(PERIOD).minusSeconds(1), PERIOD)).isFalse();
+        assertThat(first.isDue(start.plus(PERIOD), PERIOD)).isTrue();
+        assertThat(first.rotated(start.plus(PERIOD), PERIOD).isDue(start.plus(PERIOD), PERIOD))
+                .isFalse();
+        assertThat(first.isDue(start, PERIOD.multipliedBy(30)))
+                .as("a period longer than its life")
+                .isTrue();
+
+        Instant late = start.plus(PERIOD.multipliedBy(10));
+        assertThat(first.rotated(late, PERIOD).isDue(late, PERIOD)).isFalse();
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"tls.crt", "tls.key", "next.crt", "next.key", "ca.crt"})
+    void aDamagedFileIsNamed(String name) {
+        Map<String, String> files = new HashMap<>(certificates.files());
+        files.computeIfPresent(name, (_, text) -> text.substring(0, 60));
+        assertThatThrownBy(() -> PeerCertificates.of(files))
+                .isInstanceOf(IllegalArgumentException.class)
+                .hasMessageContaining(name);
+    }
+}
