@@ -27,6 +27,8 @@ spec:
       terminationGracePeriodSeconds: 10
       containers:
         - {{ include "stowage.container" (append $node "-XX:MaxRAMPercentage=30") | indent 10 | trim }}
+          # By default this file would be made in the node's own /dev.
+          terminationMessagePath: /tmp/termination-log
           securityContext:
             privileged: true
             runAsUser: 0
@@ -35,6 +37,8 @@ spec:
             - {name: socket, mountPath: /csi}
             - {name: run, mountPath: /var/lib/stowage/run}
             - {name: tmp, mountPath: /tmp}
+            # The loop devices of block volumes, also those that the kernel makes after this pod has started.
+            - {name: devices, mountPath: /dev}
             - name: pods
               mountPath: {{ printf "%s/pods" .Values.kubeletDir | quote }}
               mountPropagation: Bidirectional
@@ -55,6 +59,8 @@ spec:
             - {name: registration, mountPath: /registration}
       volumes:
         - {name: tmp, emptyDir: {}}
+        - name: devices
+          hostPath: {path: /dev, type: Directory}
         - name: run
           hostPath: {path: {{ printf "%s/run" .Values.dataDir | quote }}, type: DirectoryOrCreate}
         {{- range $name, $path := dict "socket" "plugins/csi.stowage.dev" "registration" "plugins_registry" "pods" "pods" "staging" "plugins/kubernetes.io/csi" }}

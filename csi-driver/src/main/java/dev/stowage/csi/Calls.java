@@ -13,12 +13,23 @@ import io.grpc.stub.StreamObserver;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 
 /** What every CSI call needs: its deadline, checks of its fields, and one place where failures become statuses. */
 public final class Calls {
     private static final System.Logger LOG = System.getLogger(Calls.class.getName());
     private static final Duration LONGEST_CALL = Duration.ofMinutes(2);
+    private static final int MAX_NAME_LENGTH = 128;
+
+    // Platform threads, because calls block in native code.
+    private static final ExecutorService WORKERS = Executors.newCachedThreadPool(
+            Thread.ofPlatform().daemon().name("csi-work-", 0).factory());
 
     public interface Work<T> {
         T run() throws IOException;
@@ -26,10 +37,14 @@ public final class Calls {
 
     private Calls() {}
 
+    /**
+     * Answers by the caller's deadline. Work that is not done by then goes on, since Ceph cannot be called off. It keeps
+     * its volume's {@link Turns turn}, so the caller's next attempt waits for it and finds its result.
+     */
     public static <T> void answer(StreamObserver<T> response, Work<T> work) {
         T result;
         try {
-            result = work.run();
+            result = inTime(work);
         } catch (IOException | RuntimeException e) {
             Status status = statusOf(e);
             if (status.getCode() == Status.Code.INTERNAL) {
@@ -42,6 +57,28 @@ public final class Calls {
         }
         response.onNext(result);
         response.onCompleted();
+    }
+
+    private static <T> T inTime(Work<T> work) throws IOException {
+        Future<T> result = WORKERS.submit(Context.current().wrap((Callable<T>) work::run));
+        Duration left = timeLeft();
+        try {
+            // A little early, so that the caller learns the cause.
+            return result.get(left.toMillis() - Math.min(left.toMillis() / 10, 1000), TimeUnit.MILLISECONDS);
+        } catch (TimeoutException e) {
+            throw refusal(
+                    Status.DEADLINE_EXCEEDED,
+                    "The call is still under way, and can be repeated. If this lasts, check that Ceph answers.");
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw refusal(Status.UNAVAILABLE, "The driver is stopping.");
+        } catch (ExecutionException e) {
+            switch (e.getCause()) {
+                case IOException cause -> throw cause;
+                case RuntimeException cause -> throw cause;
+                case null, default -> throw new IllegalStateException(e.getCause());
+            }
+        }
     }
 
     public static Status statusOf(Exception failure) {
@@ -96,6 +133,13 @@ public final class Calls {
             throw refusal(Status.INVALID_ARGUMENT, field + " is required.");
         }
         return value;
+    }
+
+    static String name(String name) {
+        if (required(name, "name").length() > MAX_NAME_LENGTH) {
+            throw refusal(Status.INVALID_ARGUMENT, "name takes at most " + MAX_NAME_LENGTH + " characters.");
+        }
+        return name;
     }
 
     /** Text that is no handle names no volume. */

@@ -1,6 +1,7 @@
 package dev.stowage.csi;
 
 import dev.stowage.csi.v1.VolumeCapability;
+import dev.stowage.csi.v1.VolumeCapability.AccessMode.Mode;
 import io.grpc.Status;
 import java.util.Arrays;
 import java.util.List;
@@ -16,19 +17,18 @@ public final class Capabilities {
 
     /** Says why a capability cannot be had. */
     static Optional<String> objection(VolumeCapability capability) {
-        if (capability.hasBlock()) {
-            return Optional.of("Block volumes are not supported. Use volumeMode: Filesystem.");
+        if (!capability.hasMount() && !capability.hasBlock()) {
+            return Optional.of("volume_capability is required, with the access type mount or block.");
         }
-        if (!capability.hasMount()) {
-            return Optional.of("volume_capability is required, with the access type mount.");
+        Mode mode = capability.getAccessMode().getMode();
+        if (!isSingleNode(capability) && mode != Mode.MULTI_NODE_READER_ONLY && mode != Mode.MULTI_NODE_MULTI_WRITER) {
+            return Optional.of("The access mode " + mode
+                    + " is not supported. Use ReadWriteMany, ReadWriteOnce, ReadWriteOncePod or ReadOnlyMany.");
         }
-        boolean knownMode = switch (capability.getAccessMode().getMode()) {
-            case SINGLE_NODE_WRITER, SINGLE_NODE_READER_ONLY, MULTI_NODE_READER_ONLY, MULTI_NODE_MULTI_WRITER -> true;
-            default -> false;
-        };
-        if (!knownMode) {
-            return Optional.of("The access mode " + capability.getAccessMode().getMode()
-                    + " is not supported. Use ReadWriteMany, ReadWriteOnce or ReadOnlyMany.");
+        if (capability.hasBlock() && mode == Mode.MULTI_NODE_MULTI_WRITER) {
+            // Unlike on a shared disk, a write reaches other nodes only once it is flushed.
+            return Optional.of(
+                    "A block volume has one writing node. With volumeMode: Block, use ReadWriteOnce, ReadWriteOncePod or ReadOnlyMany.");
         }
         return options(capability).stream()
                 .filter(option -> !MOUNT_OPTIONS.contains(option))
@@ -42,6 +42,14 @@ public final class Capabilities {
         objection(capability).ifPresent(objection -> {
             throw Calls.refusal(Status.INVALID_ARGUMENT, objection);
         });
+    }
+
+    public static boolean isSingleNode(VolumeCapability capability) {
+        return switch (capability.getAccessMode().getMode()) {
+            case SINGLE_NODE_WRITER, SINGLE_NODE_READER_ONLY, SINGLE_NODE_SINGLE_WRITER, SINGLE_NODE_MULTI_WRITER ->
+                true;
+            default -> false;
+        };
     }
 
     public static boolean isReadOnly(VolumeCapability capability) {

@@ -3,6 +3,7 @@ package dev.stowage.csi;
 import io.grpc.BindableService;
 import io.grpc.Server;
 import io.grpc.netty.NettyServerBuilder;
+import io.micrometer.core.instrument.Metrics;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.epoll.EpollEventLoopGroup;
@@ -21,7 +22,6 @@ public final class CsiServer implements AutoCloseable {
 
     private final EventLoopGroup loop = new EpollEventLoopGroup(1);
 
-    // Platform threads, because calls block in native code.
     private final ExecutorService calls = Executors.newCachedThreadPool(
             Thread.ofPlatform().daemon().name("csi-", 0).factory());
     private final Server server;
@@ -34,6 +34,7 @@ public final class CsiServer implements AutoCloseable {
                 .withChildOption(ChannelOption.SO_KEEPALIVE, null)
                 .maxConcurrentCallsPerConnection(MAX_CALLS_PER_CONNECTION)
                 .executor(calls)
+                .intercept(new CallMetrics(Metrics.globalRegistry))
                 .addService(new IdentityService(version))
                 .addService(service)
                 .build();

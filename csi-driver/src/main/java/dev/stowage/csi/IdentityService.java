@@ -9,6 +9,7 @@ import dev.stowage.csi.v1.GetPluginInfoResponse;
 import dev.stowage.csi.v1.IdentityGrpc;
 import dev.stowage.csi.v1.PluginCapability;
 import dev.stowage.csi.v1.PluginCapability.Service;
+import dev.stowage.csi.v1.PluginCapability.VolumeExpansion;
 import dev.stowage.csi.v1.ProbeRequest;
 import dev.stowage.csi.v1.ProbeResponse;
 import io.grpc.stub.StreamObserver;
@@ -38,6 +39,8 @@ final class IdentityService extends IdentityGrpc.IdentityImplBase {
                 () -> GetPluginCapabilitiesResponse.newBuilder()
                         .addCapabilities(capability(Service.Type.CONTROLLER_SERVICE))
                         .addCapabilities(capability(Service.Type.VOLUME_ACCESSIBILITY_CONSTRAINTS))
+                        .addCapabilities(PluginCapability.newBuilder()
+                                .setVolumeExpansion(VolumeExpansion.newBuilder().setType(VolumeExpansion.Type.ONLINE)))
                         .build());
     }
 

@@ -8,6 +8,7 @@ import io.fabric8.kubernetes.api.model.Secret;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.grpc.Status;
 import java.util.Base64;
+import java.util.List;
 import java.util.Map;
 
 /** Reads the Secrets that the operator keeps for stores. */
@@ -29,14 +30,25 @@ public final class StoreSecrets {
         return read(store, secret);
     }
 
+    /** The stores that have a StorageClass. */
+    static List<String> stores(KubernetesClient client) {
+        return client.storage().v1().storageClasses().withLabel(Names.STORE_LABEL).list().getItems().stream()
+                .map(storageClass -> storageClass.getMetadata().getLabels().getOrDefault(Names.STORE_LABEL, ""))
+                .filter(Names::isStoreId)
+                .distinct()
+                .toList();
+    }
+
     public static StoreAccess read(String store, Secret secret) {
         return new StoreAccess(
                 store,
                 new Credentials(
                         value(secret, Names.SECRET_MONITORS),
                         value(secret, Names.SECRET_USER_ID),
-                        value(secret, Names.SECRET_USER_KEY)),
-                value(secret, Names.SECRET_CATALOG_POOL));
+                        value(secret, Names.SECRET_USER_KEY),
+                        secret.getData().containsKey(Credentials.MODE_KEY)),
+                value(secret, Names.SECRET_CATALOG_POOL),
+                secret.getData().get(Names.SECRET_WRAPPING_KEY));
     }
 
     private static String value(Secret secret, String key) {

@@ -9,6 +9,9 @@ import java.util.Optional;
 
 /** The checks against a store's record in Ceph, which provisioning and publishing share. */
 public final class Tenants {
+    /** The kubelet names a pod's namespace under this key of a volume's context, whatever the PersistentVolume has there. */
+    public static final String POD_NAMESPACE = "csi.storage.k8s.io/pod.namespace";
+
     private Tenants() {}
 
     public static void requireAdmitted(StoreRecord store, String namespace) {
@@ -23,12 +26,31 @@ public final class Tenants {
 
     /** Gives the store if it has this volume, ready for use. */
     public static StoreRecord requireVolume(Optional<StoreRecord> store, VolumeHandle handle) {
-        return store.filter(record -> record.volume(handle.volume())
-                        .filter(volume -> volume.state() == VolumeRecord.State.READY)
-                        .isPresent())
-                .orElseThrow(() -> Calls.refusal(
-                        Status.NOT_FOUND,
-                        "Store %s has no volume %s. Check spec.csi.volumeHandle of the PersistentVolume."
-                                .formatted(handle.store(), handle.volume())));
+        StoreRecord record = store.orElseThrow(() -> noVolume(handle));
+        var _ = volume(record, handle);
+        return record;
+    }
+
+    /** Refuses a volume that is not ready, and a snapshot. */
+    public static VolumeRecord volume(StoreRecord store, VolumeHandle handle) {
+        return store.volume(handle.volume())
+                .filter(volume -> volume.state() == VolumeRecord.State.READY && !volume.isSnapshot())
+                .orElseThrow(() -> noVolume(handle));
+    }
+
+    static void requireOwner(VolumeRecord source, String namespace) {
+        if (!source.owner().equals(namespace)) {
+            throw Calls.refusal(
+                    Status.PERMISSION_DENIED,
+                    "The %s does not belong to the namespace %s. Only its owner can copy or share it."
+                            .formatted(source.isSnapshot() ? "snapshot" : "volume", namespace));
+        }
+    }
+
+    private static RuntimeException noVolume(VolumeHandle handle) {
+        return Calls.refusal(
+                Status.NOT_FOUND,
+                "Store %s has no volume %s. Check spec.csi.volumeHandle of the PersistentVolume."
+                        .formatted(handle.store(), handle.volume()));
     }
 }

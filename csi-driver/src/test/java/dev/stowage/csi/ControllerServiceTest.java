@@ -7,9 +7,14 @@ import dev.stowage.ceph.Credentials;
 import dev.stowage.ceph.ObjectStore;
 import dev.stowage.ceph.rados.RadosObjectStore;
 import dev.stowage.csi.v1.CapacityRange;
+import dev.stowage.csi.v1.ControllerExpandVolumeRequest;
 import dev.stowage.csi.v1.ControllerGrpc;
+import dev.stowage.csi.v1.CreateSnapshotRequest;
 import dev.stowage.csi.v1.CreateVolumeRequest;
+import dev.stowage.csi.v1.DeleteSnapshotRequest;
 import dev.stowage.csi.v1.DeleteVolumeRequest;
+import dev.stowage.csi.v1.GetCapacityRequest;
+import dev.stowage.csi.v1.Snapshot;
 import dev.stowage.csi.v1.ValidateVolumeCapabilitiesRequest;
 import dev.stowage.csi.v1.ValidateVolumeCapabilitiesResponse;
 import dev.stowage.csi.v1.Volume;
@@ -22,6 +27,7 @@ import dev.stowage.volume.catalog.Ids;
 import dev.stowage.volume.catalog.Layout;
 import dev.stowage.volume.catalog.StoreRecord;
 import dev.stowage.volume.catalog.Tenancy;
+import dev.stowage.volume.catalog.VolumeRecord;
 import io.grpc.Grpc;
 import io.grpc.InsecureChannelCredentials;
 import io.grpc.ManagedChannel;
@@ -86,6 +92,56 @@ class ControllerServiceTest {
                 .build();
     }
 
+    private static VolumeCapability block(Mode mode) {
+        return capability(mode).toBuilder()
+                .setBlock(VolumeCapability.BlockVolume.getDefaultInstance())
+                .build();
+    }
+
+    private long capacity() {
+        return controller
+                .getCapacity(GetCapacityRequest.newBuilder()
+                        .putParameters("store", store)
+                        .build())
+                .getAvailableCapacity();
+    }
+
+    private long expand(String id, long required, long limit) {
+        return controller
+                .controllerExpandVolume(ControllerExpandVolumeRequest.newBuilder()
+                        .setVolumeId(id)
+                        .setCapacityRange(CapacityRange.newBuilder()
+                                .setRequiredBytes(required)
+                                .setLimitBytes(limit))
+                        .build())
+                .getCapacityBytes();
+    }
+
+    private Snapshot snapshot(String name, String namespace, String source) {
+        return controller
+                .createSnapshot(CreateSnapshotRequest.newBuilder()
+                        .setName(name)
+                        .setSourceVolumeId(source)
+                        .putParameters(Snapshots.NAMESPACE_PARAMETER, namespace)
+                        .build())
+                .getSnapshot();
+    }
+
+    private CreateVolumeRequest.Builder restore(String name, String namespace, long bytes, Snapshot snapshot) {
+        CreateVolumeRequest.Builder request = claim(name, namespace, bytes);
+        request.getVolumeContentSourceBuilder().getSnapshotBuilder().setSnapshotId(snapshot.getSnapshotId());
+        return request;
+    }
+
+    private void deleteSnapshot(String id) {
+        var _ = controller.deleteSnapshot(
+                DeleteSnapshotRequest.newBuilder().setSnapshotId(id).build());
+    }
+
+    private List<VolumeRecord> records() {
+        return new Catalog(objects, POOL).read().orElseThrow().volumes();
+    }
+
     private CreateVolumeRequest.Builder claim(String name, String namespace, long bytes) {
         return CreateVolumeRequest.newBuilder()
                 .setName(name)
@@ -137,7 +193,7 @@ class ControllerServiceTest {
         String id = volume.getVolumeId();
         assertThat(validate(id, capability(Mode.MULTI_NODE_READER_ONLY)).hasConfirmed())
                 .isTrue();
-        assertThat(validate(id, capability(Mode.SINGLE_NODE_SINGLE_WRITER)).hasConfirmed())
+        assertThat(validate(id, capability(Mode.MULTI_NODE_SINGLE_WRITER)).hasConfirmed())
                 .isFalse();
 
         delete(id);
@@ -162,20 +218,107 @@ class ControllerServiceTest {
     }
 
     @Test
+    void claimsGetTheirExactSizeFromWhatTheSlaHasLeft() {
+        for (long bytes : List.of(1_000_000_000L, GIB, 1L)) {
+            long before = capacity();
+            assertThat(create(claim("pvc-" + bytes, "acme", bytes)).getCapacityBytes())
+                    .isEqualTo(bytes);
+            assertThat(capacity()).isEqualTo(before - bytes);
+        }
+        CreateVolumeRequest.Builder disk =
+                claim("disk", "acme", 1).setVolumeCapabilities(0, block(Mode.SINGLE_NODE_WRITER));
+        disk.getCapacityRangeBuilder().setLimitBytes(511);
+        assertRefused(Status.Code.OUT_OF_RANGE, "512", () -> create(disk));
+        disk.getCapacityRangeBuilder().setLimitBytes(0);
+        assertThat(create(disk).getCapacityBytes()).isEqualTo(512);
+    }
+
+    @Test
+    void expandsWithinTheSlaAndNeverShrinks() {
+        String id = create(claim("a", "acme", GIB)).getVolumeId();
+        assertThat(expand(id, 2 * GIB, 0)).isEqualTo(2 * GIB);
+        assertThat(expand(id, GIB, 0)).isEqualTo(2 * GIB);
+        assertRefused(Status.Code.OUT_OF_RANGE, "shrink", () -> expand(id, GIB, GIB));
+        assertRefused(Status.Code.RESOURCE_EXHAUSTED, "capacity", () -> expand(id, 3 * GIB + 1, 0));
+        assertThat(capacity()).isEqualTo(GIB);
+    }
+
+    @Test
+    void aSnapshotServesItsOwnerAloneAndOutlivesItsSource() {
+        String source = create(claim("source", "acme", 1000)).getVolumeId();
+        Snapshot snapshot = snapshot("daily", "acme", source);
+        assertThat(snapshot.getSizeBytes()).isEqualTo(1000);
+        for (String other : List.of("partner", "stranger")) {
+            assertRefused(Status.Code.PERMISSION_DENIED, other, () -> snapshot("stolen", other, source));
+            assertRefused(Status.Code.PERMISSION_DENIED, other, () -> snapshot("daily", other, source));
+            assertRefused(Status.Code.PERMISSION_DENIED, other, () -> create(restore("stolen", other, 1000, snapshot)));
+        }
+        assertRefused(Status.Code.OUT_OF_RANGE, "1000", () -> create(restore("small", "acme", 999, snapshot)));
+        assertRefused(Status.Code.ALREADY_EXISTS, "source", () -> create(restore("source", "acme", 1000, snapshot)));
+        Snapshot elsewhere = snapshot.toBuilder()
+                .setSnapshotId(Ids.random() + "-" + Ids.random())
+                .build();
+        assertRefused(
+                Status.Code.INVALID_ARGUMENT,
+                "another StorageSLA",
+                () -> create(restore("far", "acme", 1000, elsewhere)));
+
+        delete(snapshot.getSnapshotId());
+        deleteSnapshot(source);
+        assertThat(records()).hasSize(2);
+
+        delete(source);
+        assertThat(snapshot("daily", "acme", source)).isEqualTo(snapshot);
+        Volume restored = create(restore("restored", "acme", 2000, snapshot));
+        deleteSnapshot(snapshot.getSnapshotId());
+        assertThat(create(restore("restored", "acme", 2000, snapshot))).isEqualTo(restored);
+        delete(restored.getVolumeId());
+        assertThat(capacity()).isEqualTo(3 * GIB);
+    }
+
+    @Test
+    void finishesWhatAKilledControllerLeftHalfDone() {
+        Catalog catalog = new Catalog(objects, POOL);
+        VolumeRecord begun = new VolumeRecord(
+                Ids.random(), "a", "acme", "footage", Ids.random(), 1, GIB, VolumeRecord.State.CREATING, 1, 0);
+        catalog.update(record -> record.withVolumes(List.of(begun)));
+        String id = create(claim("a", "acme", GIB)).getVolumeId();
+        assertThat(records()).containsExactly(begun.withState(VolumeRecord.State.READY));
+
+        catalog.update(record -> record.withVolumes(List.of(begun.withState(VolumeRecord.State.DELETING))));
+        delete(id);
+        assertThat(records()).isEmpty();
+    }
+
+    @Test
+    void neverStoresInTheClearWhatTheClassPromisesToEncrypt() {
+        assertRefused(
+                Status.Code.FAILED_PRECONDITION,
+                "spec.encryption",
+                () -> create(claim("a", "acme", 1).putParameters("encrypted", "true")));
+    }
+
+    @Test
     void namesWhatIsWrongWithARequest() {
         Map<String, CreateVolumeRequest.Builder> requests = Map.of(
-                "name", claim("", "acme", 1),
-                "--extra-create-metadata", claim("a", "", 1),
-                "required_bytes", claim("a", "acme", -1),
-                "\"store\"", claim("a", "acme", 1).putParameters("store", "../x"),
-                "\"pool\"", claim("a", "acme", 1).putParameters("pool", "x"),
-                "dataSource", claim("a", "acme", 1).setVolumeContentSource(VolumeContentSource.getDefaultInstance()),
+                "name",
+                claim("", "acme", 1),
+                "--extra-create-metadata",
+                claim("a", "", 1),
+                "required_bytes",
+                claim("a", "acme", -1),
+                "\"store\"",
+                claim("a", "acme", 1).putParameters("store", "../x"),
+                "\"pool\"",
+                claim("a", "acme", 1).putParameters("pool", "x"),
+                "dataSource",
+                claim("a", "acme", 1).setVolumeContentSource(VolumeContentSource.getDefaultInstance()),
                 "\"secret=...\"",
-                        claim("a", "acme", 1).addVolumeCapabilities(capability(Mode.SINGLE_NODE_WRITER, "ro,secret=1")),
+                claim("a", "acme", 1).addVolumeCapabilities(capability(Mode.SINGLE_NODE_WRITER, "ro,secret=1")),
                 "volumeMode",
-                        claim("a", "acme", 1)
-                                .addVolumeCapabilities(VolumeCapability.newBuilder()
-                                        .setBlock(VolumeCapability.BlockVolume.getDefaultInstance())));
+                claim("a", "acme", 1).setVolumeCapabilities(0, block(Mode.MULTI_NODE_MULTI_WRITER)),
+                "\"encrypted\"",
+                claim("a", "acme", 1).putParameters("encrypted", "yes"));
         requests.forEach((words, request) -> assertRefused(Status.Code.INVALID_ARGUMENT, words, () -> create(request)));
         assertThat(new Catalog(objects, POOL).read().orElseThrow().volumes()).isEmpty();
     }

@@ -19,6 +19,7 @@ public final class Mounts {
     private static final long MS_RDONLY = 1;
     private static final long MS_NOEXEC = 8;
     private static final long MS_REMOUNT = 32;
+    private static final long MS_NOSYMFOLLOW = 256;
     private static final long MS_BIND = 4096;
     private static final int MNT_DETACH = 2;
     private static final int UMOUNT_NOFOLLOW = 8;
@@ -65,15 +66,29 @@ public final class Mounts {
      */
     public static void bind(Path source, Path target, Path scratch, boolean readOnly, boolean noExec)
             throws ErrnoException {
-        long flags = MS_NOSUID | MS_NODEV | (readOnly ? MS_RDONLY : 0) | (noExec ? MS_NOEXEC : 0);
-        String action = "bind " + source + " to " + target;
-        ErrnoException.check(mount(source.toString(), scratch, "", MS_BIND, ""), action);
         try {
-            ErrnoException.check(mount("", scratch, "", MS_REMOUNT | MS_BIND | flags, ""), action);
-            ErrnoException.check(mount(scratch.toString(), target, "", MS_BIND, ""), action);
+            bindWith((readOnly ? MS_RDONLY : 0) | (noExec ? MS_NOEXEC : 0), source, scratch);
+            bindAsItIs(scratch, target);
         } finally {
             unmount(scratch);
         }
+    }
+
+    /** Shows a mount, writable, on a private folder where no symbolic link is followed. Linux before 5.10 ignores that. */
+    public static void bindWithoutLinks(Path source, Path scratch) throws ErrnoException {
+        bindWith(MS_NOSYMFOLLOW | MS_NOEXEC, source, scratch);
+    }
+
+    /** Shows a folder on a folder, or a device on a file, with the flags that its mount has. */
+    public static void bindAsItIs(Path source, Path target) throws ErrnoException {
+        ErrnoException.check(mount(source.toString(), target, "", MS_BIND, ""), "bind " + source + " to " + target);
+    }
+
+    private static void bindWith(long flags, Path source, Path target) throws ErrnoException {
+        bindAsItIs(source, target);
+        ErrnoException.check(
+                mount("", target, "", MS_REMOUNT | MS_BIND | MS_NOSUID | MS_NODEV | flags, ""),
+                "set the flags of a bind of " + source);
     }
 
     /**

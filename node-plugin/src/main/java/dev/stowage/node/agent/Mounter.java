@@ -11,7 +11,6 @@ import dev.stowage.node.handover.Ticket;
 import dev.stowage.volume.Host;
 import dev.stowage.volume.Mount;
 import dev.stowage.volume.VolumeException;
-import dev.stowage.volume.Volumes;
 import dev.stowage.volume.catalog.VolumeHandle;
 import dev.stowage.volume.fs.Space;
 import java.io.IOException;
@@ -86,7 +85,7 @@ record Mounter(Host host, Stores stores, PodEvents events, Turns turns) {
     }
 
     private Mount mount(Stores.Lease lease, StoreAccess access, VolumeHandle handle, String site) {
-        return new Volumes(lease.objects(), access.catalogPool())
+        return access.volumes(lease.objects())
                 .mount(handle.volume(), host, site, message -> events.warn(handle, "VolumeChangesLost", message));
     }
 
@@ -101,7 +100,12 @@ record Mounter(Host host, Stores stores, PodEvents events, Turns turns) {
     record Running(Stores.Lease lease, Mount mount, FuseServer server) {
         Message.Usage usage() {
             Space.Usage usage = mount.usage();
-            return new Message.Usage(usage.capacityBytes(), usage.usedBytes(), usage.inodeLimit(), usage.usedInodes());
+            return new Message.Usage(
+                    usage.capacityBytes(),
+                    usage.usedBytes(),
+                    usage.inodeLimit(),
+                    usage.usedInodes(),
+                    mount.problem().orElse(null));
         }
 
         /** Returns once every change is in Ceph. After a failure the mount goes on trying, and can be closed again. */

@@ -2,7 +2,6 @@ package dev.stowage.node.agent;
 
 import dev.stowage.csi.Calls;
 import dev.stowage.node.handover.Descriptors.Held;
-import dev.stowage.node.handover.Message;
 import io.grpc.Status;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
@@ -88,12 +87,12 @@ final class ServedVolume implements Suspension.Volume {
         }
     }
 
-    Message.Usage usage() {
+    Mounter.Running running() {
         Mounter.Running current = running;
         if (current == null) {
             throw Calls.refusal(Status.UNAVAILABLE, "Volume " + held.ticket().handle() + " is not being served yet.");
         }
-        return current.usage();
+        return current;
     }
 
     /** May be called again after a failure. A volume that could not be resumed keeps its journal on the disk. */

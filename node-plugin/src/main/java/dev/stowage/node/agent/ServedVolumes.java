@@ -3,7 +3,6 @@ package dev.stowage.node.agent;
 import dev.stowage.csi.Calls;
 import dev.stowage.node.handover.Descriptors;
 import dev.stowage.node.handover.Descriptors.Held;
-import dev.stowage.node.handover.Message;
 import dev.stowage.node.handover.Ticket;
 import dev.stowage.volume.catalog.VolumeHandle;
 import io.grpc.Status;
@@ -59,12 +58,12 @@ final class ServedVolumes {
         }
     }
 
-    Message.Usage usage(VolumeHandle handle) {
+    Mounter.Running running(VolumeHandle handle) {
         ServedVolume volume = volumes.get(handle);
         if (volume == null) {
             throw Calls.refusal(Status.NOT_FOUND, "Volume " + handle + " is not mounted on this node.");
         }
-        return volume.usage();
+        return volume.running();
     }
 
     /** Lets resuming have the processor to itself for a moment. */

@@ -2,7 +2,6 @@ package dev.stowage.node.app;
 
 import dev.stowage.csi.ControllerService;
 import dev.stowage.csi.CsiServer;
-import dev.stowage.csi.StoreSecrets;
 import dev.stowage.node.service.NodeServer;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientBuilder;
@@ -50,7 +49,10 @@ final class Role implements HealthCheck {
     private void startController(Path socket, String version, String namespace) throws IOException {
         KubernetesClient client = new KubernetesClientBuilder().build();
         CsiServer server = CsiServer.start(
-                socket, version, new ControllerService(store -> StoreSecrets.fetch(client, namespace, store)));
+                socket,
+                version,
+                new ControllerService(
+                        client, namespace, Path.of(System.getProperty("java.io.tmpdir", "/tmp"), "metadata")));
         running = () -> {
             server.close();
             client.close();

@@ -3,6 +3,8 @@ package dev.stowage.node.handover;
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
 import dev.stowage.volume.catalog.VolumeHandle;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The node service calls, on a new connection each time, and the agent answers. An upgrade replaces the two in turn, so
@@ -16,6 +18,7 @@ import dev.stowage.volume.catalog.VolumeHandle;
     @JsonSubTypes.Type(Message.Prepared.class),
     @JsonSubTypes.Type(Message.Serve.class),
     @JsonSubTypes.Type(Message.Admit.class),
+    @JsonSubTypes.Type(Message.Grant.class),
     @JsonSubTypes.Type(Message.Measure.class),
     @JsonSubTypes.Type(Message.Usage.class),
     @JsonSubTypes.Type(Message.Release.class),
@@ -38,15 +41,53 @@ public sealed interface Message {
 
     record Prepared(Ticket ticket) implements Message {}
 
-    /** Comes with the descriptor, and is done once the volume is being served. */
-    record Serve(Ticket ticket) implements Message {}
+    /**
+     * Comes with the descriptor, and is done once the volume is being served.
+     *
+     * @param singleNode whether to keep the volume to this node, and to refuse it if another node does
+     */
+    record Serve(Ticket ticket, boolean singleNode, boolean block) implements Message {
+        public Serve(Ticket ticket) {
+            this(ticket, false, false);
+        }
+    }
 
-    /** Is done if pods of the namespace may use the volume. */
-    record Admit(VolumeHandle handle, String namespace) implements Message {}
+    /**
+     * Is done if pods of the namespace may use the volume.
+     *
+     * @param sharedClaim where a guest says that the owner's consent is
+     */
+    record Admit(
+            VolumeHandle handle,
+            String namespace,
+            boolean readOnly,
+            @Nullable String sharedClaim) implements Message {
+        public Admit(VolumeHandle handle, String namespace) {
+            this(handle, namespace, false, null);
+        }
+    }
 
-    record Measure(VolumeHandle handle) implements Message {}
+    /** Gives the {@code fsGroup} of every target on this node that has one. */
+    record Grant(VolumeHandle handle, Map<String, Long> groups) implements Message {}
 
-    record Usage(long totalBytes, long usedBytes, long totalInodes, long usedInodes) implements Message {}
+    /** With {@code fresh}, the volume's size is read from Ceph first. */
+    record Measure(VolumeHandle handle, boolean fresh) implements Message {
+        public Measure(VolumeHandle handle) {
+            this(handle, false);
+        }
+    }
+
+    /** A {@code problem} says why the volume cannot be used at present. */
+    record Usage(
+            long totalBytes,
+            long usedBytes,
+            long totalInodes,
+            long usedInodes,
+            @Nullable String problem) implements Message {
+        public Usage(long totalBytes, long usedBytes, long totalInodes, long usedInodes) {
+            this(totalBytes, usedBytes, totalInodes, usedInodes, null);
+        }
+    }
 
     /** Is done once the volume's data is in Ceph or journalled, and the agent has let go of the descriptor. */
     record Release(VolumeHandle handle) implements Message {}

@@ -37,6 +37,11 @@ public final class RunFolder {
         return folder.resolve("agent.sock");
     }
 
+    /** Holds the node service's records of its loop devices. */
+    public Path devices() {
+        return folder.resolve("devices");
+    }
+
     /** Waits until this is the node's only process in the role. A pod deleted by force may outlive its successor's start. */
     public Closeable lock(String role) throws IOException {
         FileChannel channel = FileChannel.open(folder.resolve(role + ".lock"), CREATE, WRITE);

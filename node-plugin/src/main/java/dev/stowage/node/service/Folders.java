@@ -18,6 +18,12 @@ import java.util.Optional;
  * waits in the kernel, where it could keep this process from exiting and so from being replaced.
  */
 final class Folders {
+    private static final String SCRATCH = "stowage-bind";
+
+    interface View<T> {
+        T use(Path volume) throws IOException;
+    }
+
     private Folders() {}
 
     /** Gives a request's path as the mount table would spell it. */
@@ -49,19 +55,68 @@ final class Folders {
     /** Afterwards nothing is mounted on the folder. */
     static void unmountAll(String volumeId, Path folder) throws IOException {
         while (mountOf(volumeId, folder).isPresent()) {
-            if (!Mounts.unmount(folder)) {
-                throw new IOException("The mount table shows " + folder + ", but it cannot be unmounted");
-            }
+            unmount(folder);
         }
+    }
+
+    static void unmount(Path path) throws IOException {
+        if (!Mounts.unmount(path)) {
+            throw new IOException("The mount table shows " + path + ", but it cannot be unmounted");
+        }
+    }
+
+    /** Some folder that shows all of a connection. */
+    static Path wholeMount(String connection) throws IOException {
+        return MountTable.read().from(connection).stream()
+                .filter(entry -> entry.root().equals("/"))
+                .findFirst()
+                .orElseThrow(
+                        () -> Calls.refusal(Status.ABORTED, "The mount " + connection + " is still being unmounted."))
+                .path();
     }
 
     /** Nothing may be mounted on the target. */
     static void bind(Path source, Path target, boolean readOnly, boolean noExec) throws IOException {
-        Path scratch = Files.createTempDirectory("stowage-bind");
+        Path scratch = Files.createTempDirectory(SCRATCH);
         try {
             Mounts.bind(source, Files.createDirectories(target), scratch, readOnly, noExec);
         } finally {
             Files.delete(scratch);
+        }
+    }
+
+    /**
+     * Lends a view of a volume in which no symbolic link is followed. A tenant who has had the volume as a file system
+     * could otherwise point a privileged program at the node's own disks.
+     */
+    static <T> T withoutLinks(String connection, View<T> view) throws IOException {
+        Path scratch = Files.createTempDirectory(SCRATCH).toRealPath();
+        try {
+            Mounts.bindWithoutLinks(wholeMount(connection), scratch);
+            if (MountTable.read()
+                    .at(scratch)
+                    .filter(entry -> entry.options().contains("nosymfollow"))
+                    .isEmpty()) {
+                throw Calls.refusal(Status.FAILED_PRECONDITION, "Block volumes need Linux 5.10 or later on the node.");
+            }
+            return view.use(scratch);
+        } finally {
+            Mounts.unmount(scratch);
+            Files.delete(scratch);
+        }
+    }
+
+    /** Removes the scratch mounts of a process that was killed, which would keep their volumes from being released. */
+    static void removeScratch() throws IOException {
+        String prefix = Path.of(System.getProperty("java.io.tmpdir", "/tmp"))
+                .toRealPath()
+                .resolve(SCRATCH)
+                .toString();
+        for (MountTable.Entry entry : MountTable.read().entries()) {
+            if (entry.path().toString().startsWith(prefix)) {
+                Mounts.unmount(entry.path());
+                Files.deleteIfExists(entry.path());
+            }
         }
     }
 }

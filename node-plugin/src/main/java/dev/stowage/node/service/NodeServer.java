@@ -26,7 +26,6 @@ public final class NodeServer implements Closeable {
         lock = run.lock("node");
         agent = new AgentLink(run.agentSocket(), descriptors);
         NodeVolumes volumes = new NodeVolumes(descriptors, agent, run);
-        volumes.forgetUnmounted();
         agent.start();
         csi = CsiServer.start(csiSocket, version, new NodeService(nodeName, volumes));
         var _ = sweeper.scheduleWithFixedDelay(volumes::sweep, SWEEP_SECONDS, SWEEP_SECONDS, TimeUnit.SECONDS);

@@ -2,19 +2,21 @@ package dev.stowage.node.service;
 
 import dev.stowage.csi.Calls;
 import dev.stowage.csi.Turns;
+import dev.stowage.csi.VolumeId;
 import dev.stowage.node.handover.Descriptors;
 import dev.stowage.node.handover.Message;
 import dev.stowage.node.handover.Publication;
 import dev.stowage.node.handover.RunFolder;
 import dev.stowage.node.handover.Ticket;
-import dev.stowage.node.linux.MountTable;
 import dev.stowage.volume.catalog.VolumeHandle;
 import io.grpc.Status;
+import io.grpc.StatusRuntimeException;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
 
 /** The node service's operations. Each may run twice, and may follow one that was cut short. */
@@ -24,118 +26,194 @@ final class NodeVolumes {
     private final Turns turns = new Turns();
     private final Descriptors descriptors;
     private final AgentLink agent;
-    private final RunFolder run;
     private final Staging staging;
+    private final LoopDevices devices;
+    private final Targets targets;
 
-    /** Where and how one pod wants a volume. */
-    record Target(Path path, boolean readOnly, boolean noExec, String namespace, String pod, String podUid) {}
+    /**
+     * Where one pod wants a volume.
+     *
+     * @param sharedClaim the owner's claim, if a guest's PersistentVolume names one
+     */
+    record Target(Path path, String namespace, String pod, String podUid, String sharedClaim) {}
 
     private interface Step {
         void run() throws IOException;
     }
 
-    NodeVolumes(Descriptors descriptors, AgentLink agent, RunFolder run) {
+    NodeVolumes(Descriptors descriptors, AgentLink agent, RunFolder run) throws IOException {
         this.descriptors = descriptors;
         this.agent = agent;
-        this.run = run;
         this.staging = new Staging(descriptors, agent);
+        this.devices = new LoopDevices(run.devices());
+        this.targets = new Targets(run, devices);
+        Folders.removeScratch();
+        targets.forgetUnmounted();
     }
 
-    void stage(VolumeHandle handle, Path folder) throws IOException {
-        withAgent(handle.toString(), Calls.timeLeft(), () -> staging.stage(handle, folder));
+    /**
+     * The kubelet unstages no folder while another mount shows the same files. An owner and a guest on one node would
+     * wait for each other for ever, so a guest's mount lies below the folder that the kubelet looks at.
+     */
+    private static Path mountPoint(VolumeId id, Path stagingFolder) {
+        return id.isGuest() ? stagingFolder.resolve("shared") : stagingFolder;
+    }
+
+    /** What the mount table calls a volume, whichever claim it is mounted for. */
+    private static String volumeOf(String volumeId) {
+        return VolumeId.tryParse(volumeId).map(id -> id.handle().toString()).orElse(volumeId);
+    }
+
+    void stage(VolumeId id, Path folder, Use use) throws IOException {
+        inTurn(
+                id.handle().toString(),
+                () -> agent.inStep(() -> staging.stage(id.handle(), mountPoint(id, folder), use)));
     }
 
     void unstage(String volumeId, Path folder) throws IOException {
-        withAgent(volumeId, Calls.timeLeft(), () -> {
-            Folders.unmountAll(volumeId, folder);
-            for (Ticket ticket : descriptors.tickets()) {
-                if (Ticket.connects(ticket.connection(), volumeId)) {
-                    staging.releaseIfUnused(ticket.handle());
+        String volume = volumeOf(volumeId);
+        Path mountPoint =
+                VolumeId.tryParse(volumeId).map(id -> mountPoint(id, folder)).orElse(folder);
+        inTurn(volume, () -> {
+            // First, because a device writes what it still holds to the volume.
+            devices.detachUnused(volume);
+            agent.inStep(() -> {
+                Folders.unmountAll(volume, mountPoint);
+                for (Ticket ticket : descriptors.tickets()) {
+                    if (Ticket.connects(ticket.connection(), volume)) {
+                        staging.releaseIfUnused(ticket.handle());
+                    }
                 }
-            }
-        });
-    }
-
-    /** Stages again, because the kubelet does not know when a staged mount has died. */
-    void publish(VolumeHandle handle, Path stagingFolder, Target target) throws IOException {
-        String volumeId = handle.toString();
-        withAgent(volumeId, Calls.timeLeft(), () -> {
-            agent.call(new Message.Admit(handle, target.namespace()), Message.Done.class);
-            String connection = staging.stage(handle, stagingFolder);
-            turns.take(target.path().toString(), () -> {
-                run.record(bind(volumeId, connection, stagingFolder, target));
-                return true;
+                return !mountPoint.equals(folder) && Files.deleteIfExists(mountPoint);
             });
         });
     }
 
-    private static Publication bind(String volumeId, String connection, Path source, Target target) throws IOException {
-        Optional<MountTable.Entry> present = Folders.mountOf(volumeId, target.path())
-                .filter(entry -> entry.source().equals(connection));
-        if (present.isEmpty()) {
-            Folders.unmountAll(volumeId, target.path());
-            Folders.bind(source, target.path(), target.readOnly(), target.noExec());
-        } else if (present.get().options().contains("ro") != target.readOnly()
-                || present.get().options().contains("noexec") != target.noExec()) {
-            throw Calls.refusal(
-                    Status.ALREADY_EXISTS, "Volume %s is on %s with other options.".formatted(volumeId, target.path()));
+    /** Stages again, because the kubelet does not know when a staged mount has died. */
+    void publish(VolumeId id, Path stagingFolder, Target target, Use use) throws IOException {
+        VolumeHandle handle = id.handle();
+        Path source = mountPoint(id, stagingFolder);
+        inTurn(handle.toString(), () -> {
+            if (use.singlePod()) {
+                targets.requireNoOther(handle.toString(), target.path());
+            }
+            Ticket ticket = agent.inStep(() -> {
+                agent.call(
+                        new Message.Admit(handle, target.namespace(), use.readOnly(), target.sharedClaim()),
+                        Message.Done.class);
+                return staging.stage(handle, source, use);
+            });
+            Publication publication = new Publication(
+                    target.path().toString(),
+                    handle.toString(),
+                    ticket.connection(),
+                    target.namespace(),
+                    target.pod(),
+                    target.podUid(),
+                    // A group changes what the node's other pods see, which is not for a guest that may only read.
+                    id.isGuest() && use.readOnly() ? null : use.group());
+            if (use.block()) {
+                targets.bindDevice(publication, devices.attach(ticket.connection(), freshSize(handle), use.readOnly()));
+            } else {
+                targets.bindFolder(publication, source, use);
+                grantGroups(ticket);
+            }
+        });
+    }
+
+    private void grantGroups(Ticket ticket) throws IOException {
+        Map<String, Long> groups = targets.groups(ticket);
+        try {
+            agent.call(new Message.Grant(ticket.handle(), groups), Message.Done.class);
+        } catch (StatusRuntimeException e) {
+            // The sweep withdraws groups too, and an agent of the first release knows none.
+            if (!groups.isEmpty()) {
+                throw e;
+            }
         }
-        return new Publication(
-                target.path().toString(), volumeId, connection, target.namespace(), target.pod(), target.podUid());
+    }
+
+    private long freshSize(VolumeHandle handle) {
+        return agent.call(new Message.Measure(handle, true), Message.Usage.class)
+                .totalBytes();
     }
 
     /** Needs neither the agent nor the volume's turn, so that a pod can always go. */
     void unpublish(String volumeId, Path target) throws IOException {
-        turns.take(target.toString(), () -> {
-            Folders.unmountAll(volumeId, target);
-            run.forget(target.toString());
-            return Files.deleteIfExists(target);
+        targets.remove(volumeOf(volumeId), target);
+    }
+
+    /** Brings the volume's size in Ceph to this node, and to its devices if it has any. */
+    long expand(VolumeHandle handle, long requiredBytes) throws IOException {
+        return turns.take(handle.toString(), () -> {
+            String connection = agent.inStep(() -> descriptors.get(handle))
+                    .orElseThrow(() -> notMounted(handle, "this node"))
+                    .ticket()
+                    .connection();
+            long bytes = freshSize(handle);
+            if (bytes < requiredBytes) {
+                throw Calls.refusal(
+                        Status.OUT_OF_RANGE,
+                        "Volume %s has %d bytes. Expand its claim first.".formatted(handle, bytes));
+            }
+            if (!devices.of(connection).isEmpty()) {
+                devices.grow(connection, bytes);
+            }
+            return bytes;
         });
     }
 
-    Message.Usage usage(VolumeHandle handle, Path path) throws IOException {
-        MountTable.Entry mount = MountTable.read()
-                .at(path)
-                .filter(entry -> Ticket.connects(entry.source(), handle.toString()))
-                .orElseThrow(
-                        () -> Calls.refusal(Status.NOT_FOUND, "Volume " + handle + " is not mounted on " + path + "."));
-        if (!agent.inStep(() -> descriptors.isLive(mount.source()))) {
-            throw Calls.refusal(Status.FAILED_PRECONDITION, "The mount on " + path + " is dead. Restart its pod.");
-        }
-        return agent.call(new Message.Measure(handle), Message.Usage.class);
-    }
-
-    /** Forgets the publications that a reboot has ended. Runs before any request. */
-    void forgetUnmounted() throws IOException {
-        MountTable table = MountTable.read();
-        for (Publication publication : run.publications()) {
-            if (table.at(Path.of(publication.target())).isEmpty()) {
-                run.forget(publication.target());
+    /** @param path a mount of the volume; without one, the answer is about the node's connection */
+    Condition condition(VolumeHandle handle, Optional<Path> path) throws IOException {
+        Optional<String> shown = path.isEmpty()
+                ? Optional.empty()
+                : Optional.of(targets.connectionAt(handle.toString(), path.get())
+                        .orElseThrow(() -> notMounted(handle, path.get().toString())));
+        try {
+            if (!agent.inStep(() -> shown.map(descriptors::isLive).orElse(true))) {
+                return Condition.DEAD;
             }
+            return Condition.of(agent.call(new Message.Measure(handle), Message.Usage.class));
+        } catch (StatusRuntimeException e) {
+            if (e.getStatus().getCode() != Status.Code.UNAVAILABLE) {
+                throw e;
+            }
+            return Condition.paused(String.valueOf(e.getStatus().getDescription()));
         }
     }
 
-    /** Releases what a failed stage or an unmount by hand has left, for which no unstage may come. */
+    private static RuntimeException notMounted(VolumeHandle handle, String place) {
+        return Calls.refusal(Status.NOT_FOUND, "Volume " + handle + " is not mounted on " + place + ".");
+    }
+
+    /**
+     * Releases what a failed stage or an unmount by hand has left, for which no unstage may come, and withdraws the
+     * groups of pods that have gone.
+     */
     void sweep() {
         for (Ticket ticket : descriptors.tickets()) {
             try {
-                if (!descriptors.isLive(ticket.connection())) {
-                    withAgent(
-                            ticket.handle().toString(), Duration.ZERO, () -> staging.releaseIfUnused(ticket.handle()));
-                }
+                turns.take(
+                        ticket.handle().toString(),
+                        Duration.ZERO,
+                        () -> agent.inStep(() -> {
+                            if (descriptors.isLive(ticket.connection())) {
+                                grantGroups(ticket);
+                            } else {
+                                staging.releaseIfUnused(ticket.handle());
+                            }
+                            return ticket;
+                        }));
             } catch (IOException | RuntimeException e) {
-                LOG.log(Level.INFO, "Volume {0} is not released yet: {1}", ticket.handle(), e.toString());
+                LOG.log(Level.DEBUG, "Volume {0} is not swept yet: {1}", ticket.handle(), e.toString());
             }
         }
     }
 
-    private void withAgent(String volumeId, Duration patience, Step step) throws IOException {
-        turns.take(
-                volumeId,
-                patience,
-                () -> agent.inStep(() -> {
-                    step.run();
-                    return true;
-                }));
+    private void inTurn(String volume, Step step) throws IOException {
+        turns.take(volume, () -> {
+            step.run();
+            return volume;
+        });
     }
 }

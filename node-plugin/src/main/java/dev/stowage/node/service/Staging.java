@@ -1,6 +1,5 @@
 package dev.stowage.node.service;
 
-import dev.stowage.csi.Calls;
 import dev.stowage.node.handover.Descriptors;
 import dev.stowage.node.handover.Descriptors.Held;
 import dev.stowage.node.handover.Message;
@@ -9,7 +8,6 @@ import dev.stowage.node.linux.Libc;
 import dev.stowage.node.linux.MountTable;
 import dev.stowage.node.linux.Mounts;
 import dev.stowage.volume.catalog.VolumeHandle;
-import io.grpc.Status;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.nio.file.Files;
@@ -34,8 +32,8 @@ final class Staging {
         this.agent = agent;
     }
 
-    /** Leaves a mount of the volume on the folder that the agent serves, and gives its connection. */
-    String stage(VolumeHandle handle, Path folder) throws IOException {
+    /** Leaves a mount of the volume on the folder that the agent serves, and gives its ticket. */
+    Ticket stage(VolumeHandle handle, Path folder, Use use) throws IOException {
         Optional<MountTable.Entry> present = Folders.mountOf(handle.toString(), folder);
         if (present.isPresent() && !descriptors.isLive(present.get().source())) {
             LOG.log(Level.WARNING, "Replacing the dead mount of volume {0} on {1}", handle, folder);
@@ -44,30 +42,22 @@ final class Staging {
         releaseIfUnused(handle);
         Optional<Held> held = descriptors.get(handle);
         if (held.isEmpty()) {
-            return connect(handle, folder);
+            return connect(handle, folder, use);
         }
-        String connection = held.get().ticket().connection();
-        serve(held.get());
+        Ticket ticket = held.get().ticket();
+        serve(held.get(), use);
         if (Folders.mountOf(handle.toString(), folder).isEmpty()) {
-            Folders.bind(wholeMount(handle, connection), folder, false, false);
+            Folders.bind(Folders.wholeMount(ticket.connection()), folder, false, false);
         }
-        return connection;
+        return ticket;
     }
 
-    private static Path wholeMount(VolumeHandle handle, String connection) throws IOException {
-        return MountTable.read().from(connection).stream()
-                .filter(entry -> entry.root().equals("/"))
-                .findFirst()
-                .orElseThrow(() -> Calls.refusal(Status.ABORTED, "Volume " + handle + " is still being unmounted."))
-                .path();
-    }
-
-    private String connect(VolumeHandle handle, Path folder) throws IOException {
+    private Ticket connect(VolumeHandle handle, Path folder, Use use) throws IOException {
         Ticket ticket =
                 agent.call(new Message.Prepare(handle), Message.Prepared.class).ticket();
         int descriptor = Mounts.mountFuse(Files.createDirectories(folder), ticket.connection());
         try {
-            serve(descriptors.hold(ticket, descriptor));
+            serve(descriptors.hold(ticket, descriptor), use);
         } catch (IOException | RuntimeException e) {
             // The next call or sweep has the agent release it.
             Mounts.unmount(folder);
@@ -76,11 +66,12 @@ final class Staging {
             Libc.close(descriptor);
         }
         LOG.log(Level.INFO, "Staged volume {0} on {1}", handle, folder);
-        return ticket.connection();
+        return ticket;
     }
 
-    private void serve(Held held) {
-        agent.call(new Message.Serve(held.ticket()), held.descriptor(), Message.Done.class);
+    private void serve(Held held, Use use) {
+        agent.call(
+                new Message.Serve(held.ticket(), use.singleNode(), use.block()), held.descriptor(), Message.Done.class);
     }
 
     /** Ends the volume's connection if no folder shows it any more, or if the kernel has ended it. */

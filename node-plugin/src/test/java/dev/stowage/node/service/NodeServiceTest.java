@@ -1,5 +1,9 @@
 package dev.stowage.node.service;
 
+import static dev.stowage.node.service.Rig.cluster;
+import static dev.stowage.node.service.Rig.controller;
+import static dev.stowage.node.service.Rig.node;
+import static dev.stowage.node.service.Rig.second;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.nio.file.StandardOpenOption.CREATE;
@@ -8,12 +12,14 @@ import static java.nio.file.StandardOpenOption.WRITE;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.stowage.csi.v1.NodeGetVolumeStatsRequest;
+import dev.stowage.csi.v1.VolumeCapability;
+import dev.stowage.csi.v1.VolumeCapability.AccessMode.Mode;
 import dev.stowage.csi.v1.VolumeUsage;
 import dev.stowage.node.handover.RunFolder;
 import dev.stowage.node.linux.MountTable;
+import dev.stowage.node.linux.Mounts;
 import dev.stowage.volume.catalog.Ids;
 import io.fabric8.kubernetes.api.model.Event;
 import java.io.IOException;
@@ -24,63 +30,23 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.Random;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.extension.ExtensionContext;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.api.extension.TestWatcher;
-import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.api.extension.ExtendWith;
 
 /** The node service and the agent as real processes, with kernel mounts on real Ceph. */
-@Timeout(value = 90, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+@ExtendWith(Rig.class)
+@Timeout(value = 4, unit = TimeUnit.MINUTES, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class NodeServiceTest {
-    @TempDir
-    static Path folder;
-
-    private static TestCluster cluster;
-    private static TestNode node;
-    private static int peerPort;
-
-    @RegisterExtension
-    final TestWatcher logOnFailure = new TestWatcher() {
-        @Override
-        public void testFailed(ExtensionContext context, Throwable cause) {
-            try {
-                System.err.println(Files.readString(node.folder.resolve("log")));
-            } catch (IOException e) {
-                cause.addSuppressed(e);
-            }
-        }
-    };
-
     private final String volume = cluster.createVolume();
-
-    @BeforeAll
-    static void start() throws IOException {
-        assumeTrue(
-                System.getenv("CI") != null
-                        || (System.getProperty("user.name").equals("root") && Files.isWritable(Path.of("/dev/fuse"))),
-                "Mounting needs root and /dev/fuse");
-        cluster = new TestCluster();
-        cluster.addNode("one", "127.0.0.1");
-        peerPort = TestNode.freePort();
-        node = new TestNode(folder.resolve("one"), "one", "127.0.0.1", peerPort);
-        node.startAgent(cluster.url());
-        node.startService();
-    }
-
-    @AfterAll
-    static void stop() throws IOException {
-        if (node != null) {
-            node.close();
-            cluster.close();
-        }
-    }
 
     private void unmount(TestNode on, String... pods) throws IOException {
         for (int repeat = 0; repeat < 2; repeat++) {
@@ -99,13 +65,13 @@ class NodeServiceTest {
         node.mount(volume, "writer");
         // Synced, because the statistics count what is in Ceph.
         Files.writeString(writer.resolve("file"), "hello", StandardOpenOption.CREATE, StandardOpenOption.SYNC);
-        node.publish(volume, volume, "reader", "acme", true);
+        node.publish(volume, "reader", "acme", true);
         assertThat(node.path("reader/file")).hasContent("hello");
         assertThatThrownBy(() -> Files.writeString(node.path("reader/file"), "no"))
                 .hasMessageContaining("Read-only");
-        assertThatThrownBy(() -> node.publish(volume, volume, "reader", "acme", false))
+        assertThatThrownBy(() -> node.publish(volume, "reader", "acme", false))
                 .hasMessageStartingWith("ALREADY_EXISTS");
-        assertThatThrownBy(() -> node.publish(volume, volume, "thief", "other", true))
+        assertThatThrownBy(() -> node.publish(volume, "thief", "other", true))
                 .hasMessageStartingWith("PERMISSION_DENIED");
         assertThatThrownBy(() -> node.stage(cluster.store + "-" + Ids.random(), "nothing"))
                 .hasMessageStartingWith("NOT_FOUND");
@@ -138,13 +104,34 @@ class NodeServiceTest {
     void twoStagingFoldersShareOneConnection() throws IOException {
         node.stage(volume, "first");
         // Never staged, as after a reboot.
-        node.publish(volume, volume, "sharer", "acme", false);
+        node.publish(volume, "sharer", "acme", false);
         assertThat(node.mountsOf(volume).stream().map(MountTable.Entry::source).distinct())
                 .hasSize(1);
         Files.writeString(node.path("first/file"), "shared");
         node.unstage(volume, "first");
         assertThat(node.path("sharer/file")).hasContent("shared");
         unmount(node, "sharer");
+    }
+
+    @Test
+    void aFullVolumeTakesMoreOnceItIsExpanded() throws IOException {
+        VolumeCapability capability = VolumeCapability.newBuilder(TestPod.files(Mode.MULTI_NODE_MULTI_WRITER))
+                .setMount(VolumeCapability.MountVolume.newBuilder().addMountFlags("noexec"))
+                .build();
+        String small = controller
+                .create(controller.claim("acme", "small", capability, 1 << 20))
+                .getVolumeId();
+        try (TestPod pod = TestPod.of(node, small, capability).start()) {
+            assertThat(MountTable.read().at(pod.path()).orElseThrow().options()).contains("noexec", "nosuid", "nodev");
+            Path file = pod.path().resolve("file");
+            assertThatThrownBy(() -> Files.write(file, new byte[2 << 20])).hasMessageContaining("No space");
+
+            assertThat(controller.expand(small, capability, 4 << 20).getNodeExpansionRequired())
+                    .isFalse();
+            await().atMost(TestNode.PATIENCE)
+                    .until(() -> pod.statistics().getUsage(0).getTotal() == 4 << 20);
+            assertThat(Files.write(file, new byte[2 << 20])).hasSize(2 << 20);
+        }
     }
 
     @Test
@@ -176,29 +163,56 @@ class NodeServiceTest {
     }
 
     @Test
-    void afterBothDiedNewPodsWorkAndOldOnesAreNamed() throws IOException {
+    void afterBothDiedOrARebootNewPodsWorkAndOldOnesAreNamedAndCanGo() throws IOException {
         Path old = node.mount(volume, "old");
+        List<TestPod> others = Stream.generate(
+                        () -> TestPod.of(node, volume, TestPod.files(Mode.MULTI_NODE_MULTI_WRITER))
+                                .publish())
+                .limit(10)
+                .toList();
+        assertThat(others.getFirst().health().getHealthStatusesList()).isEmpty();
         try (FileChannel open = FileChannel.open(old.resolve("file"), CREATE, WRITE)) {
             append(open, "kept");
         }
+        TestPod rebooted = TestPod.of(
+                        node, cluster.createVolume(), others.getFirst().capability())
+                .start();
+        Files.writeString(rebooted.path().resolve("file"), "not empty", CREATE, StandardOpenOption.SYNC);
         node.killAgent();
         node.killService();
         assertThatThrownBy(() -> Files.createFile(old.resolve("other"))).hasMessageContaining("not connected");
+        // A reboot also takes the mounts, and leaves their folders.
+        for (MountTable.Entry mount : node.mountsOf(rebooted.volume())) {
+            Mounts.unmount(mount.path());
+        }
+        assertThat(node.path(rebooted.volume())).isEmptyDirectory();
+
+        node.startService();
+        // Ten at once, twice each, on dead mounts and with no agent.
+        try (ExecutorService kubelet = Executors.newVirtualThreadPerTaskExecutor()) {
+            assertThat(others.stream()
+                            .flatMap(pod -> Collections.nCopies(2, pod).stream())
+                            .map(pod -> kubelet.submit(pod::unpublish))
+                            .toList())
+                    .allSatisfy(call -> assertThat(call).succeedsWithin(TestNode.PATIENCE));
+        }
+        assertThat(others).allSatisfy(pod -> assertThat(pod.path()).doesNotExist());
 
         node.startAgent(cluster.url());
-        node.awaitAgentStatus(503);
-        node.startService();
-        node.publish(volume, volume, "new", "acme", false);
+        try (rebooted) {
+            assertThat(rebooted.publish().path().resolve("file")).hasContent("not empty");
+        }
+        TestPod dead = new TestPod(node, volume, others.getFirst().capability(), "acme", Map.of(), "old");
+        assertThat(dead.statistics().getVolumeCondition().getAbnormal()).isTrue();
+        assertThat(dead.health().getHealthStatuses(0).getMessage()).contains("Restart");
+        node.publish(volume, "new", "acme", false);
         assertThat(node.path("new/file")).hasContent("kept");
 
         List<Event> events = await().atMost(TestNode.PATIENCE)
                 .until(
-                        () -> cluster.client
-                                .v1()
-                                .events()
-                                .inNamespace("acme")
-                                .list()
-                                .getItems(),
+                        () -> cluster.client.v1().events().inNamespace("acme").list().getItems().stream()
+                                .filter(event -> event.getMessage().contains(volume))
+                                .toList(),
                         found -> !found.isEmpty());
         assertThat(events).singleElement().satisfies(event -> {
             assertThat(event.getInvolvedObject().getUid()).isEqualTo("uid-old");
@@ -251,6 +265,7 @@ class NodeServiceTest {
         // Without its nonce the folder has no live session, as after fencing.
         Files.delete(state("nonce").getFirst());
         node.startAgent(cluster.url());
+        node.awaitAgentStatus(503);
         node.startService();
         await().atMost(TestNode.PATIENCE)
                 .untilAsserted(() -> assertThat(cluster.client
@@ -285,27 +300,23 @@ class NodeServiceTest {
     void aSecondNodeReadsFromAPeerThatHasUnmounted() throws IOException, InterruptedException {
         byte[] contents = new byte[24 << 20];
         new Random(1).nextBytes(contents);
-        cluster.addNode("two", "127.0.0.2");
-        try (TestNode second = new TestNode(folder.resolve("two"), "two", "127.0.0.2", peerPort)) {
-            second.startAgent(cluster.url());
-            second.startService();
-            Files.write(node.mount(volume, "author").resolve("file"), contents);
-            unmount(node, "author");
-            for (TestNode member : List.of(node, second)) {
-                await().atMost(TestNode.PATIENCE)
-                        .ignoreExceptions()
-                        .until(() ->
-                                member.get("/q/metrics").body().matches("(?s).*stowage_cache_peers\\{[^}]*} 1\\.0.*"));
-            }
-
-            assertThat(Arrays.mismatch(
-                            Files.readAllBytes(second.mount(volume, "viewer").resolve("file")), contents))
-                    .isEqualTo(-1);
-            assertThat(second.bytesRead("peer")).isGreaterThanOrEqualTo(contents.length);
-            assertThat(second.bytesRead("ceph")).isZero();
-            assertThat(second.get("/q/metrics").body())
-                    .contains("stowage_pacer_granted_bits_per_second{", "stowage_pacer_delivered_bytes_total{");
-            unmount(second, "viewer");
+        long fromPeers = second.bytesRead("peer");
+        long fromCeph = second.bytesRead("ceph");
+        Files.write(node.mount(volume, "author").resolve("file"), contents);
+        unmount(node, "author");
+        for (TestNode member : List.of(node, second)) {
+            await().atMost(TestNode.PATIENCE)
+                    .ignoreExceptions()
+                    .until(() -> member.get("/q/metrics").body().matches("(?s).*stowage_cache_peers\\{[^}]*} 1\\.0.*"));
         }
+
+        assertThat(Arrays.mismatch(
+                        Files.readAllBytes(second.mount(volume, "viewer").resolve("file")), contents))
+                .isEqualTo(-1);
+        assertThat(second.bytesRead("peer")).isGreaterThanOrEqualTo(fromPeers + contents.length);
+        assertThat(second.bytesRead("ceph")).isEqualTo(fromCeph);
+        assertThat(second.get("/q/metrics").body())
+                .contains("stowage_pacer_granted_bits_per_second{", "stowage_pacer_delivered_bytes_total{");
+        unmount(second, "viewer");
     }
 }

@@ -15,8 +15,12 @@ import dev.stowage.volume.catalog.StoreRecord;
 import dev.stowage.volume.catalog.Tenancy;
 import dev.stowage.volume.catalog.VolumeHandle;
 import io.fabric8.kubernetes.api.model.NodeBuilder;
+import io.fabric8.kubernetes.api.model.PersistentVolumeBuilder;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
+import io.fabric8.kubernetes.api.model.PersistentVolumeClaimBuilder;
 import io.fabric8.kubernetes.api.model.PodBuilder;
 import io.fabric8.kubernetes.api.model.SecretBuilder;
+import io.fabric8.kubernetes.api.model.storage.StorageClassBuilder;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.server.mock.KubernetesCrudDispatcher;
 import io.fabric8.kubernetes.client.server.mock.KubernetesMockServer;
@@ -27,6 +31,7 @@ import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.UnaryOperator;
 import java.util.logging.Level;
 import java.util.logging.Logger;
 
@@ -51,23 +56,92 @@ final class TestCluster implements AutoCloseable {
         new Catalog(objects, POOL)
                 .createIfAbsent(StoreRecord.of(
                         store,
-                        new Tenancy("backbone", "acme", "media", List.of(), 100 * VOLUME_BYTES),
+                        new Tenancy("backbone", "acme", "media", List.of("partner", "bystander"), 100 * VOLUME_BYTES),
                         List.of(new Layout.Group(POOL, 1, List.of("host-a"), Map.of()))));
         MOCK_LOG.setLevel(Level.WARNING);
         api.init(InetAddress.getLoopbackAddress(), 0);
         client = api.createClient();
+        addSecret(store, credentials.monitors());
+        client.resource(new StorageClassBuilder()
+                        .withNewMetadata()
+                        .withName("acme.media")
+                        .addToLabels(Names.STORE_LABEL, store)
+                        .endMetadata()
+                        .withProvisioner(Names.CSI_DRIVER)
+                        .build())
+                .create();
+    }
+
+    /** Gives the id of a store whose Ceph is elsewhere. */
+    String addStoreAt(String monitors) {
+        String id = Ids.random();
+        addSecret(id, monitors);
+        return id;
+    }
+
+    private void addSecret(String id, String monitors) {
         client.resource(new SecretBuilder()
                         .withNewMetadata()
                         .withNamespace("stowage")
-                        .withName(Names.storeSecret(store))
-                        .addToLabels(Names.STORE_LABEL, store)
+                        .withName(Names.storeSecret(id))
+                        .addToLabels(Names.STORE_LABEL, id)
                         .endMetadata()
-                        .addToData(Names.SECRET_MONITORS, encode(credentials.monitors()))
+                        .addToData(Names.SECRET_MONITORS, encode(monitors))
                         .addToData(Names.SECRET_USER_ID, encode(credentials.userId()))
                         .addToData(Names.SECRET_USER_KEY, encode(credentials.userKey()))
                         .addToData(Names.SECRET_CATALOG_POOL, encode(POOL))
                         .build())
                 .create();
+    }
+
+    /** Makes a claim and the PersistentVolume that it is bound to. */
+    void bind(String namespace, String claim, String volumeName, String handle, String... accessModes) {
+        client.resource(new PersistentVolumeBuilder()
+                        .withNewMetadata()
+                        .withName(volumeName)
+                        .endMetadata()
+                        .withNewSpec()
+                        .withAccessModes(accessModes)
+                        .withNewClaimRef()
+                        .withNamespace(namespace)
+                        .withName(claim)
+                        .endClaimRef()
+                        .withNewCsi()
+                        .withDriver(Names.CSI_DRIVER)
+                        .withVolumeHandle(handle)
+                        .endCsi()
+                        .endSpec()
+                        .build())
+                .create();
+        editClaim(
+                namespace,
+                claim,
+                builder -> builder.editOrNewSpec().withVolumeName(volumeName).endSpec());
+    }
+
+    void annotate(String namespace, String claim, String key, String value) {
+        editClaim(
+                namespace,
+                claim,
+                builder -> builder.editMetadata().addToAnnotations(key, value).endMetadata());
+    }
+
+    /** Makes the claim if it is new. */
+    private void editClaim(String namespace, String name, UnaryOperator<PersistentVolumeClaimBuilder> edit) {
+        var claims = client.persistentVolumeClaims().inNamespace(namespace);
+        PersistentVolumeClaim present = claims.withName(name).get();
+        if (present == null) {
+            claims.resource(edit.apply(new PersistentVolumeClaimBuilder()
+                                    .withNewMetadata()
+                                    .withName(name)
+                                    .endMetadata())
+                            .build())
+                    .create();
+        } else {
+            claims.resource(edit.apply(new PersistentVolumeClaimBuilder(present))
+                            .build())
+                    .update();
+        }
     }
 
     private static String encode(String text) {

@@ -3,7 +3,6 @@ package dev.stowage.node.service;
 import static org.awaitility.Awaitility.await;
 
 import dev.stowage.csi.v1.NodeGrpc;
-import dev.stowage.csi.v1.NodePublishVolumeRequest;
 import dev.stowage.csi.v1.NodeStageVolumeRequest;
 import dev.stowage.csi.v1.NodeUnpublishVolumeRequest;
 import dev.stowage.csi.v1.NodeUnstageVolumeRequest;
@@ -19,13 +18,16 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.URI;
+import java.net.UnixDomainSocketAddress;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import java.util.function.Consumer;
 
 /**
@@ -93,13 +95,24 @@ final class TestNode implements AutoCloseable {
                 .start(folder.resolve("log"));
     }
 
+    Path socket() {
+        return folder.resolve("csi.sock");
+    }
+
     void startService() {
-        Path socket = folder.resolve("csi.sock");
         service = Command.of("unshare", "--mount", "--propagation", "unchanged")
                 .with(java(NodeServerMain.class))
-                .with(socket, folder.resolve("data"), name)
+                .with(socket(), folder.resolve("data"), name)
                 .start(folder.resolve("log"));
-        channel = Grpc.newChannelBuilder("unix://" + socket, InsecureChannelCredentials.create())
+        // A channel that finds no socket backs off for ever longer.
+        await().atMost(PATIENCE)
+                .pollInterval(Duration.ofMillis(20))
+                .ignoreExceptions()
+                .until(() -> {
+                    SocketChannel.open(UnixDomainSocketAddress.of(socket())).close();
+                    return true;
+                });
+        channel = Grpc.newChannelBuilder("unix://" + socket(), InsecureChannelCredentials.create())
                 .build();
     }
 
@@ -165,11 +178,8 @@ final class TestNode implements AutoCloseable {
         return kubelet.resolve(child);
     }
 
-    private static VolumeCapability.Builder capability() {
-        return VolumeCapability.newBuilder()
-                .setMount(VolumeCapability.MountVolume.getDefaultInstance())
-                .setAccessMode(VolumeCapability.AccessMode.newBuilder()
-                        .setMode(VolumeCapability.AccessMode.Mode.MULTI_NODE_MULTI_WRITER));
+    private static VolumeCapability capability() {
+        return TestPod.files(VolumeCapability.AccessMode.Mode.MULTI_NODE_MULTI_WRITER);
     }
 
     void stage(String volume, String staging) {
@@ -187,17 +197,9 @@ final class TestNode implements AutoCloseable {
                 .build());
     }
 
-    void publish(String volume, String staging, String pod, String namespace, boolean readOnly) {
-        var _ = csi().nodePublishVolume(NodePublishVolumeRequest.newBuilder()
-                .setVolumeId(volume)
-                .setStagingTargetPath(path(staging).toString())
-                .setTargetPath(path(pod).toString())
-                .setVolumeCapability(capability())
-                .setReadonly(readOnly)
-                .putVolumeContext("csi.storage.k8s.io/pod.namespace", namespace)
-                .putVolumeContext("csi.storage.k8s.io/pod.name", pod)
-                .putVolumeContext("csi.storage.k8s.io/pod.uid", "uid-" + pod)
-                .build());
+    void publish(String volume, String pod, String namespace, boolean readOnly) {
+        var _ = csi().nodePublishVolume(new TestPod(this, volume, capability(), namespace, Map.of(), pod)
+                .publication().toBuilder().setReadonly(readOnly).build());
     }
 
     void unpublish(String volume, String pod) {
@@ -210,7 +212,7 @@ final class TestNode implements AutoCloseable {
     /** Stages on a folder named after the volume, and publishes for a pod of the SLA's namespace. */
     Path mount(String volume, String pod) {
         stage(volume, volume);
-        publish(volume, volume, pod, "acme", false);
+        publish(volume, pod, "acme", false);
         return path(pod);
     }
 
@@ -220,6 +222,10 @@ final class TestNode implements AutoCloseable {
                 .toList();
     }
 
+    List<LoopDevices.Device> devices() throws IOException {
+        return new LoopDevices(folder.resolve("data/run/devices")).all();
+    }
+
     @Override
     public void close() throws IOException {
         if (service != null) {
@@ -227,6 +233,9 @@ final class TestNode implements AutoCloseable {
         }
         if (agent != null) {
             killAgent();
+        }
+        for (LoopDevices.Device device : devices()) {
+            Command.of("losetup", "--detach", device.node()).attempt();
         }
         http.close();
         Mounts.unmount(kubelet);
