@@ -38,10 +38,13 @@ final class Environment {
                 command(folder, "stowage"),
                 """
                 #!/bin/sh
-                [ "$1" = volume ] || exec %1$s "$@"
+                case "$1" in volume | doctor | network) ;; *) exec %1$s "$@" ;; esac
                 # Any build must happen first, since Ceph's network has no way out.
                 %1$s --version >/dev/null </dev/null && %2$s exec %3$s%1$s "$@"
-                """.formatted(quote(project.file("stowage")), cephConf, enter),
+                """.formatted(
+                                quote(project.file("stowage")),
+                                cephConf + " KUBECONFIG=" + quote(new Credentials(folder).innerKubeconfig()),
+                                enter),
                 "rwxr-xr-x");
         for (String name : List.of("ceph", "rados")) {
             Path program = Command.find(name)
@@ -50,7 +53,7 @@ final class Environment {
             script(folder, name, cephConf, enter + quote(program));
         }
         Folders.write(folder.env(), """
-                # Source this file in bash, and kubectl, helm, ceph, rados and `stowage volume` reach the sandbox.
+                # Source this file in bash, and kubectl, helm, ceph, rados and stowage reach the sandbox.
                 export PATH=%s:"$PATH"
                 export %s
                 export STOWAGE_TOOLS_IMAGE=%s
