@@ -91,7 +91,8 @@ public final class HitRatioModel {
             case RANDOM -> reads / (1 + reads);
             // Both the time since its last read and the gap before that are short.
             case SCAN_RESISTANT -> readLately * readLately;
-            case LFU -> readLately * readLately;
+            // The first items to be read a few times stay for good. Three times fits what is measured.
+            case LFU -> Math.max(0, readLately - Math.exp(-reads) * (reads + reads * reads / 2));
         };
     }
 
