@@ -5,6 +5,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stowage.cache.CacheSettings;
 import dev.stowage.cache.PageCache;
 import dev.stowage.cache.Peer;
+import dev.stowage.cache.PeerCertificates;
+import dev.stowage.cache.PeerTls;
 import dev.stowage.cache.PeerTransport;
 import dev.stowage.cache.TieredCache;
 import dev.stowage.ceph.ObjectStore;
@@ -19,6 +21,7 @@ import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
@@ -48,9 +51,15 @@ final class SiteAgent implements AutoCloseable {
      * An agent's cache. With no memory and no disk it has none.
      *
      * @param agents how many share their pages; 1 for a cache that is only local
+     * @param certificates {@link PeerCertificates#files}, the same for all agents
      */
-    record Caching(long memoryBytes, long diskBytes, int agents) {
-        static final Caching NONE = new Caching(0, 0, 1);
+    record Caching(long memoryBytes, long diskBytes, int agents, Map<String, String> certificates) {
+        static final Caching NONE = new Caching(0, 0, 1, Map.of());
+
+        @Override
+        public String toString() {
+            return "%d bytes of memory and %d of disk on each of %d agents".formatted(memoryBytes, diskBytes, agents);
+        }
     }
 
     private final ObjectStore objects;
@@ -59,7 +68,7 @@ final class SiteAgent implements AutoCloseable {
 
     SiteAgent(Setup setup) throws IOException {
         objects = setup.access.connect();
-        cache = setup.caching.equals(Caching.NONE) ? null : startCache(setup);
+        cache = setup.caching.memoryBytes + setup.caching.diskBytes == 0 ? null : startCache(setup);
         Host plain = Host.of(
                 peer(setup.number).name(), Path.of(setup.folder, "volumes"), cache == null ? PageCache.none() : cache);
         Tuning usual = Tuning.DEFAULT;
@@ -90,10 +99,12 @@ final class SiteAgent implements AutoCloseable {
 
     private static TieredCache startCache(Setup setup) throws IOException {
         Caching caching = setup.caching;
+        PeerTls tls = new PeerTls();
+        tls.install(PeerCertificates.of(caching.certificates));
         TieredCache cache = TieredCache.start(
                 new CacheSettings(cacheFolder(setup.folder), caching.memoryBytes, caching.diskBytes, 0, PEER_TIMEOUT),
                 peer(setup.number),
-                PeerTransport.plain());
+                PeerTransport.secure(tls));
         if (caching.agents > 1) {
             cache.join(
                     setup.access.store(),

@@ -1,0 +1,68 @@
+package dev.stowage.e2e.bench;
+
+import static dev.stowage.e2e.bench.CacheReport.COOPERATIVE;
+import static dev.stowage.e2e.bench.CacheReport.LOCAL;
+import static dev.stowage.e2e.bench.CacheReport.NO_CACHE;
+
+import dev.stowage.e2e.bench.AgentRequest.Kind;
+import dev.stowage.e2e.host.Progress;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.ThreadLocalRandom;
+
+/** The set-up of NDM-Cache: small reads from a loaded store on a LAN, one at a time on each client. */
+final class LanTrial {
+    static final ShapedLink.Shape GIGABIT = new ShapedLink.Shape(1_000_000_000, false, Duration.ZERO);
+
+    private static final String WITH_MEMORY = COOPERATIVE + ", with memory";
+    private static final String PLAIN = "plain RADOS";
+
+    private final Fleet fleet;
+    private final SmallReads data;
+    private final CacheBenchmark.Options options;
+    private final Progress progress;
+
+    LanTrial(Fleet fleet, SmallReads data, CacheBenchmark.Options options, Progress progress) {
+        this.fleet = fleet;
+        this.data = data;
+        this.options = options;
+        this.progress = progress;
+    }
+
+    List<CacheReport.Run> run() {
+        progress.say("On the LAN: letting the agents compile their code");
+        for (boolean cooperative : List.of(false, true)) {
+            fleet.start(data.volume(), Fleet.AGENTS, data.cacheBytes() / 4, data.cacheBytes(), cooperative);
+            new Clients(fleet, Fleet.AGENTS, Fleet.AGENTS).run(data.random(Kind.READ, 4 * options.operations(), 4));
+        }
+        List<CacheReport.Run> runs = new ArrayList<>();
+        for (int clients : List.of(Fleet.AGENTS, 2)) {
+            for (String cache : List.of(PLAIN, NO_CACHE, LOCAL, COOPERATIVE, WITH_MEMORY)) {
+                progress.say("On the LAN, %d clients, %s".formatted(clients, cache));
+                runs.add(measure(clients, cache));
+            }
+        }
+        return runs;
+    }
+
+    private CacheReport.Run measure(int agents, String cache) {
+        boolean cached = !cache.equals(PLAIN) && !cache.equals(NO_CACHE);
+        fleet.start(
+                data.volume(),
+                agents,
+                cache.equals(WITH_MEMORY) ? data.cacheBytes() / 4 : 0,
+                cached ? data.cacheBytes() : 0,
+                cache.startsWith(COOPERATIVE));
+        AgentProcess outsider = fleet.startOutsider(data.volume());
+        Clients clients = new Clients(fleet, agents, agents);
+        Kind kind = cache.equals(PLAIN) ? Kind.GET : Kind.READ;
+        clients.run(cached ? data.warmUp() : data.random(kind, options.operations() / 2, 1));
+        fleet.link().shape(GIGABIT);
+        try (var _ = new BackgroundLoad(
+                options.loadThreads(),
+                _ -> outsider.call(data.next(Kind.GET, SmallReads.LARGEST_READ, ThreadLocalRandom.current())))) {
+            return clients.measure(agents + " clients", cache, data.random(kind, options.operations() * agents / 2, 2));
+        }
+    }
+}
