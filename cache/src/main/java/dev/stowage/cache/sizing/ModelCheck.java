@@ -19,8 +19,8 @@ import java.util.random.RandomGenerator;
 
 /** Measures the hit ratio of a {@link Scenario} on one tier of a real {@link TieredCache}. */
 public final class ModelCheck {
-    private static final String PRIVATE = "0a";
-    private static final String SHARED = "0b";
+    private static final String PRIVATE = "5d1c09e7a2b84f36";
+    private static final String SHARED = "c83f6b1d70e9a254";
 
     /** Each tier adds a little to a page's size. The disk rounds up, and in memory a large page makes it negligible. */
     private static final int DISK_ITEM_BYTES = 4096;

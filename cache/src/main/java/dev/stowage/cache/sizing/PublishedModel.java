@@ -20,7 +20,7 @@ public final class PublishedModel {
         if (workload.users() <= size) {
             return p1 + p2 * Math.min(1, (size - p1 * workload.users()) / Math.max(1, workload.sharedItems()));
         }
-        // As published, the second term has no bound, and passes 1 for a cache larger than the shared items.
+        // The paper leaves L/S unbounded, which would give hit ratios above 1.
         return p1 * p1 * uniform(size, workload.users()) + p2 * p2 * uniform(size, workload.sharedItems());
     }
 

@@ -21,9 +21,6 @@ final class WanTrial {
     private static final int LARGEST = 5 << 20;
     private static final int OPERATIONS_PER_FILE = 4;
 
-    /** An agent's usual 96 MiB would hold a fifth of the data, and so be a cache itself. */
-    private static final long WINDOW_BYTES = 24 << 20;
-
     private final Fleet fleet;
     private final CacheBenchmark.Options options;
     private final Progress progress;
@@ -45,7 +42,8 @@ final class WanTrial {
     List<CacheReport.Run> run() {
         long dataBytes = IntStream.range(0, files).mapToLong(WanTrial::size).sum();
         progress.say("Writing %d files, %d MiB in all".formatted(files, dataBytes >> 20));
-        Fleet.Volume volume = fleet.newVolume(Tuning.DEFAULT.pageBytes(), WINDOW_BYTES);
+        // An agent's usual memory for read-ahead would hold a fifth of the data, and so be a cache itself.
+        Fleet.Volume volume = fleet.newVolume(Tuning.DEFAULT.pageBytes(), Math.max(2L * LARGEST, dataBytes / 20));
         fleet.start(volume, Fleet.AGENTS, 0, 0, false);
         Clients clients = new Clients(fleet, Fleet.AGENTS, THREADS);
         clients.run(requests(Kind.CREATE, IntStream.range(0, files)));
