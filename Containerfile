@@ -1,9 +1,7 @@
-# The image of every Stowage process. Build the jars first:
-#
-#   mvn -DskipTests package && buildah bud -t stowage .
-ARG BASE=debian:12-slim
+# The image of every Stowage process. `./stowage image REGISTRY/NAME` builds the jars and then this.
+ARG BASE=docker.io/library/debian:12-slim
 # Any image that has a Java 25 runtime in /opt/java/openjdk.
-ARG JRE=eclipse-temurin:25-jre
+ARG JRE=docker.io/library/eclipse-temurin:25-jre
 
 FROM ${JRE} AS jre
 

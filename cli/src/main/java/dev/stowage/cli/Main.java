@@ -24,6 +24,10 @@ import picocli.CommandLine.ScopeType;
         subcommands = {
             PlanCommand.class,
             VolumeCommand.class,
+            DoctorCommand.class,
+            ImageCommand.class,
+            ArchiveCommand.class,
+            CompletionCommand.class,
             SandboxCommand.class,
             DemoCommand.class,
             TestCommand.class,
