@@ -5,5 +5,5 @@ import picocli.CommandLine.Command;
 @Command(
         name = "bench",
         description = "Run a benchmark.",
-        subcommands = {BenchScaleCommand.class, BenchPlacementCommand.class, BenchSoakCommand.class})
+        subcommands = {BenchScaleCommand.class, BenchPlacementCommand.class, BenchSoakCommand.class, BenchCacheCommand.class})
 final class BenchCommand {}
