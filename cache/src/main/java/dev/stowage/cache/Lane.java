@@ -23,6 +23,7 @@ final class Lane {
 
     private final Keeper keeper;
     private final Queue<Request> queue = new ArrayDeque<>();
+    private final PathShares paths = new PathShares();
     private double creditBytes;
     private long bitsPerSecond;
     private long deliveredBytes;
@@ -39,20 +40,20 @@ final class Lane {
         int nodes();
     }
 
-    private record Request(int bytes, CompletableFuture<Boolean> passed) {}
+    private record Request(List<Pacer.Part> parts, CompletableFuture<Boolean> passed) {}
 
     Lane(Keeper keeper) {
         this.keeper = keeper;
     }
 
-    synchronized CompletableFuture<Boolean> acquire(long siteBitsPerSecond, int bytes) {
+    synchronized CompletableFuture<Boolean> acquire(long siteBitsPerSecond, List<Pacer.Part> parts) {
         bitsPerSecond = siteBitsPerSecond;
         if (paying) {
-            Request request = new Request(bytes, new CompletableFuture<>());
+            Request request = new Request(parts, new CompletableFuture<>());
             queue.add(request);
             return request.passed();
         }
-        charge(bytes);
+        charge(parts);
         if (creditBytes < 0) {
             paying = true;
             Thread.ofVirtual().name("pacer").start(this::pay);
@@ -60,9 +61,9 @@ final class Lane {
         return CompletableFuture.completedFuture(true);
     }
 
-    private void charge(int bytes) {
-        creditBytes -= bytes;
-        deliveredBytes += bytes;
+    private void charge(List<Pacer.Part> parts) {
+        creditBytes -= paths.cost(parts);
+        parts.forEach(part -> deliveredBytes += part.bytes());
     }
 
     private void pay() {
@@ -105,7 +106,7 @@ final class Lane {
         while (creditBytes >= 0 && !queue.isEmpty()) {
             Request request = queue.remove();
             if (!request.passed().isCancelled()) {
-                charge(request.bytes());
+                charge(request.parts());
                 passing.add(request);
             }
         }

@@ -1,5 +1,6 @@
 package dev.stowage.cache;
 
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 
 /** Keeps the traffic between a site and Ceph within a store's rates, over all the site's nodes and volumes together. */
@@ -19,6 +20,29 @@ public interface Pacer {
      * @param bitsPerSecond the rate of the whole site; positive
      */
     CompletableFuture<Boolean> acquire(String store, Traffic traffic, long bitsPerSecond, int bytes);
+
+    /**
+     * The bytes of a request that take one path.
+     *
+     * @param path tells the path from the store's others
+     * @param share the part of the site's rate that is reserved on it; above 0 and at most 1
+     */
+    record Part(String path, double share, int bytes) {
+        public Part {
+            if (!(share > 0 && share <= 1) || bytes < 0) {
+                throw new IllegalArgumentException("Cannot pace " + bytes + " bytes on a share of " + share);
+            }
+        }
+    }
+
+    /** The same, and also keeps each path within its share of the rate. */
+    default CompletableFuture<Boolean> acquire(String store, Traffic traffic, long bitsPerSecond, List<Part> parts) {
+        return acquire(
+                store,
+                traffic,
+                bitsPerSecond,
+                parts.stream().mapToInt(Part::bytes).sum());
+    }
 
     /** Lets everything through at once. */
     static Pacer none() {

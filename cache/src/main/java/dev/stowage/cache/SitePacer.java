@@ -1,5 +1,6 @@
 package dev.stowage.cache;
 
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
@@ -22,11 +23,16 @@ public final class SitePacer implements Pacer {
 
     @Override
     public CompletableFuture<Boolean> acquire(String store, Traffic traffic, long bitsPerSecond, int bytes) {
-        if (bitsPerSecond <= 0 || bytes < 0) {
-            throw new IllegalArgumentException("Cannot pace " + bytes + " bytes at " + bitsPerSecond + " bit/s");
+        return acquire(store, traffic, bitsPerSecond, List.of(new Part("", 1, bytes)));
+    }
+
+    @Override
+    public CompletableFuture<Boolean> acquire(String store, Traffic traffic, long bitsPerSecond, List<Part> parts) {
+        if (bitsPerSecond <= 0) {
+            throw new IllegalArgumentException("Cannot pace at " + bitsPerSecond + " bit/s");
         }
         return lanes.computeIfAbsent(new Key(store, traffic), key -> new Lane(keeper(key)))
-                .acquire(bitsPerSecond, bytes);
+                .acquire(bitsPerSecond, parts);
     }
 
     private Lane.Keeper keeper(Key key) {

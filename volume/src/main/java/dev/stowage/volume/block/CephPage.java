@@ -52,7 +52,7 @@ final class CephPage implements PageOrigin {
     }
 
     CompletableFuture<byte[]> fetch(Pacer.Traffic traffic) {
-        return reach.pace().acquire(traffic, length()).thenCompose(_ -> fetchNow());
+        return reach.pace().acquire(traffic, cut.layout(), cut.pieces(page)).thenCompose(_ -> fetchNow());
     }
 
     private CompletableFuture<byte[]> fetchNow() {

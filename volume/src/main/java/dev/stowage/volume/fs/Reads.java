@@ -34,7 +34,7 @@ public final class Reads {
 
     /** Gives the number of bytes read, which is short only at the file's end. */
     public int read(long handle, long inode, long offset, MemorySegment into) {
-        ReadAhead.Advice advice = streams.computeIfAbsent(handle, _ -> new ReadAhead(blocks.window()))
+        ReadAhead.Advice advice = streams.computeIfAbsent(handle, _ -> new ReadAhead(blocks.window(), blocks.pace()))
                 .onRead(offset, into.byteSize());
         long deadline =
                 context.platform().nanoTime() + context.tuning().patience().toNanos();
