@@ -10,6 +10,7 @@ import dev.stowage.placement.PlanVerifier;
 import dev.stowage.placement.Problem;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.UnaryOperator;
@@ -40,6 +41,17 @@ public final class RoutedGrant {
         return PlanVerifier.faults(problem, chunks).isEmpty()
                 ? Optional.of(new RoutedGrant(grant, problem, chunks))
                 : Optional.empty();
+    }
+
+    /**
+     * For each of a grant's sites, the nearest of some storage nodes. Of a chunk's members other than the source, that
+     * is the fallback. Nothing if the valid network no longer has the sites, nodes and paths.
+     */
+    public static Map<String, String> nearest(StorageNetworkSpec network, Grant grant, List<String> nodes) {
+        List<Chunk> one = List.of(new Chunk(1, nodes, Map.of(), Map.of()));
+        return of(network, new Grant(grant.sites(), grant.capacityBytes(), one, Reservation.NONE))
+                .map(routed -> routed.chunks.getFirst().sources())
+                .orElse(Map.of());
     }
 
     /** The same rates and space, with the sources and the load that the routes give them. */

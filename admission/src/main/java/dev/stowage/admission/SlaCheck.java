@@ -62,6 +62,11 @@ final class SlaCheck {
                     "a single replica cannot outlast a node's failure",
                     "Set spec.replicas to 2 or more");
         }
+        if (sla.cache() != null) {
+            sla.cache()
+                    .faults()
+                    .forEach(fault -> checks.add("spec.cache." + fault.field(), fault.problem(), fault.remedy()));
+        }
     }
 
     private void checkSites() {

@@ -3,6 +3,9 @@ package dev.stowage.operator;
 import dev.stowage.admission.Admission;
 import dev.stowage.admission.Decision;
 import dev.stowage.admission.Explanation;
+import dev.stowage.admission.Grant;
+import dev.stowage.admission.Overbooking;
+import dev.stowage.admission.Reservation;
 import dev.stowage.admission.Statuses;
 import dev.stowage.admission.Violation;
 import dev.stowage.ceph.admin.CephAdmin;
@@ -34,6 +37,7 @@ final class NetworkReconciler implements Reconciler<StorageNetwork>, Cleaner<Sto
     private final PoolSweeper sweeper;
     private final CephHealth health;
     private final OperatorMetrics metrics;
+    private final Settler settler = new Settler();
 
     NetworkReconciler(
             KubernetesClient client,
@@ -80,6 +84,7 @@ final class NetworkReconciler implements Reconciler<StorageNetwork>, Cleaner<Sto
         if (tenants.isEmpty()) {
             backends.forget(name);
             sweeper.forget(name);
+            settler.forget(name);
             health.forget(name);
             metrics.reserved(name, List.of());
             return DeleteControl.defaultDelete();
@@ -102,17 +107,20 @@ final class NetworkReconciler implements Reconciler<StorageNetwork>, Cleaner<Sto
         List<Violation> faults = Admission.check(network.spec());
         StorageNetworkStatus status = network.status();
         if (faults.isEmpty()) {
-            checkCeph(network, conditions);
             List<StorageSLA> slas = Watches.cached(context, StorageSLA.class).stream()
                     .filter(sla -> isOn(sla, network.resource()))
                     .toList();
-            status = Statuses.usage(
-                    status,
-                    network.spec(),
-                    slas.stream()
-                            .flatMap(sla -> Statuses.grant(sla.getStatus()).stream())
-                            .toList());
-            reportCover(status, slas, conditions);
+            List<Grant> grants = slas.stream()
+                    .flatMap(sla -> Statuses.grant(sla.getStatus()).stream())
+                    .toList();
+            status = Statuses.usage(status, network.spec(), grants);
+            Reservation held = grants.stream().map(Grant::reservation).reduce(Reservation.NONE, Reservation::plus);
+            if (!held.max(network.reserved()).equals(held)) {
+                // A move has ended, perhaps, and left its pools behind.
+                sweeper.forget(network.name());
+            }
+            checkCeph(network, conditions);
+            reportCover(new Overbooking(network.spec(), grants), slas, conditions);
             metrics.reserved(network.name(), slas);
         } else {
             conditions.set(
@@ -127,10 +135,10 @@ final class NetworkReconciler implements Reconciler<StorageNetwork>, Cleaner<Sto
         }
     }
 
-    private static void reportCover(StorageNetworkStatus status, List<StorageSLA> slas, Conditions conditions) {
+    private static void reportCover(Overbooking overbooking, List<StorageSLA> slas, Conditions conditions) {
         List<String> uncovered = slas.stream()
                 .filter(sla -> Statuses.grant(sla.getStatus())
-                        .filter(grant -> !Risks.overbooked(grant, status).isEmpty())
+                        .filter(grant -> !overbooking.under(grant).isEmpty())
                         .isPresent())
                 .map(sla -> sla.getMetadata().getNamespace() + "/"
                         + sla.getMetadata().getName())
@@ -172,6 +180,7 @@ final class NetworkReconciler implements Reconciler<StorageNetwork>, Cleaner<Sto
                         Reason.STORAGE_NODE_DOWN,
                         "No OSD is up in " + String.join(", ", down) + "." + replaced);
             }
+            settler.settleIfPeered(network.name(), backend);
             sweeper.sweepIfDue(network, backend)
                     .ifPresentOrElse(
                             left -> conditions.set(Conditions.RECLAIMED, false, left),

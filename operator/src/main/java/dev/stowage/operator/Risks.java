@@ -1,20 +1,31 @@
 package dev.stowage.operator;
 
 import dev.stowage.admission.Grant;
+import dev.stowage.admission.Overbooking;
+import dev.stowage.admission.SiteRate;
+import dev.stowage.admission.Statuses;
 import dev.stowage.crds.ByteSize;
-import dev.stowage.crds.StorageNetworkStatus;
-import dev.stowage.placement.Hop;
+import dev.stowage.crds.StorageSLA;
 import dev.stowage.volume.catalog.StoreRecord;
 import dev.stowage.volume.catalog.VolumeRecord;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 
 /** Finds what puts a grant's promise at risk. Does no I/O. */
 final class Risks {
     private Risks() {}
 
-    /** The risks, the gravest first. */
-    static List<Blocked> of(Grant grant, StoreRecord store, Network network, CephHealth.Outage outage) {
+    /**
+     * The risks to an SLA that has a grant, the gravest first.
+     *
+     * @param slas those of every network
+     */
+    static List<Blocked> of(
+            Sla sla, StoreRecord store, Network network, CephHealth.Outage outage, List<StorageSLA> slas) {
+        Grant grant = sla.grant().orElseThrow();
         List<Blocked> risks = new ArrayList<>();
         List<String> down = store.layouts().stream()
                 .flatMap(layout -> layout.groups().stream())
@@ -25,8 +36,8 @@ final class Risks {
         if (!down.isEmpty()) {
             risks.add(new Blocked(
                     Reason.STORAGE_NODE_DOWN,
-                    "No OSD is up in %s. Chunks there have fewer replicas, and the others serve them over paths that may not be reserved."
-                            .formatted(String.join(", ", down))));
+                    "No OSD is up in %s. Chunks there have fewer replicas. %s"
+                            .formatted(String.join(", ", down), ratesAtRisk(grant, store, network, down))));
         }
         List<String> removed = grant.reservation().nodes().stream()
                 .filter(node -> !network.buckets().containsKey(node))
@@ -47,7 +58,7 @@ final class Risks {
                     "Data should leave %s, but no plan fits without that. Add storage nodes or capacity, widen spec.allowedNodes, or lower the rates."
                             .formatted(String.join(", ", stuck))));
         }
-        List<String> overbooked = overbooked(grant, network.status());
+        List<String> overbooked = new Overbooking(network.spec(), grantsOn(network, sla, slas)).under(grant);
         if (!overbooked.isEmpty()) {
             risks.add(new Blocked(
                     Reason.NETWORK_OVERBOOKED,
@@ -72,13 +83,41 @@ final class Risks {
         return risks;
     }
 
-    /** The grant's links on which more is reserved than they carry. */
-    static List<String> overbooked(Grant grant, StorageNetworkStatus network) {
-        return network.links().stream()
-                .filter(link -> link.utilization() > 1
-                        && grant.reservation().links().containsKey(new Hop(link.from(), link.to())))
-                .map(link -> "%s to %s (%s reserved of %s)"
-                        .formatted(link.from(), link.to(), link.reserved(), link.capacity()))
+    /** @param down CRUSH buckets that hold the store's data */
+    private static String ratesAtRisk(Grant grant, StoreRecord store, Network network, List<String> down) {
+        if (down.size() == 1 && !grant.chunks().getFirst().fallbacks().isEmpty()) {
+            return "The rates hold, since paths were reserved for one failure, but not for a second.";
+        }
+        Map<String, String> buckets = network.buckets();
+        Predicate<String> isDown = node -> down.contains(buckets.getOrDefault(node, ""));
+        boolean moving = store.layouts().size() > 1;
+        boolean primaryDown = grant.chunks().stream()
+                .anyMatch(chunk -> isDown.test(chunk.nodes().getFirst()));
+        List<String> rates = new ArrayList<>();
+        for (SiteRate site : grant.sites()) {
+            if (moving
+                    || grant.chunks().stream()
+                            .anyMatch(chunk -> isDown.test(chunk.sources().getOrDefault(site.name(), "")))) {
+                rates.add("the downloadRate of " + site.name());
+            }
+            if (primaryDown && site.uploadBitsPerSecond() > 0) {
+                rates.add("the uploadRate of " + site.name());
+            }
+        }
+        return rates.isEmpty()
+                ? "No rate is at risk."
+                : "Other replicas serve over paths that may not be reserved, which puts at risk "
+                        + String.join(", ", rates) + ".";
+    }
+
+    /** The others' grants as they were last seen, and this SLA's as it is now. */
+    private static List<Grant> grantsOn(Network network, Sla sla, List<StorageSLA> slas) {
+        return Stream.concat(
+                        sla.grant().stream(),
+                        slas.stream()
+                                .filter(other -> other.getSpec().network().equals(network.name())
+                                        && !other.getMetadata().getUid().equals(sla.uid()))
+                                .flatMap(other -> Statuses.grant(other.getStatus()).stream()))
                 .toList();
     }
 }

@@ -138,7 +138,7 @@ final class SlaReconciler implements Reconciler<StorageSLA>, Cleaner<StorageSLA>
             return false;
         }
         if (sla.grant().isPresent()) {
-            StoreRecord store = stores.provision(sla, network, backend, allSlas);
+            StoreRecord store = stores.provision(sla, network, backend, outage.get(), allSlas);
             janitors.tend(sla.uid(), store, backend);
             sla.conditions()
                     .set(
@@ -146,7 +146,7 @@ final class SlaReconciler implements Reconciler<StorageSLA>, Cleaner<StorageSLA>
                             true,
                             Reason.READY,
                             "Claim volumes from the StorageClass " + sla.storageClassName() + ".");
-            List<Blocked> risks = Risks.of(sla.grant().get(), store, network, outage.get());
+            List<Blocked> risks = Risks.of(sla, store, network, outage.get(), allSlas);
             if (risks.isEmpty()) {
                 sla.conditions().set(Conditions.DEGRADED, false, Reason.AS_PROMISED, "No promise is at risk.");
             } else {

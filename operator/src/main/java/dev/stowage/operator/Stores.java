@@ -31,7 +31,8 @@ record Stores(StoreResources resources, PoolSweeper sweeper, Pacing pacing) {
     private static final int REMOVALS_AT_ONCE = 64;
 
     /** Brings the store in line with the grant. Changes nothing if it is so already. */
-    StoreRecord provision(Sla sla, Network network, Backend backend, List<StorageSLA> allSlas) {
+    StoreRecord provision(
+            Sla sla, Network network, Backend backend, CephHealth.Outage outage, List<StorageSLA> allSlas) {
         Grant grant = sla.grant().orElseThrow();
         String id = backend.storeOf(sla).orElse(null);
         if (id == null) {
@@ -58,7 +59,7 @@ record Stores(StoreResources resources, PoolSweeper sweeper, Pacing pacing) {
         Optional<StoreRecord> store = catalog.update(present -> present.withTenancy(tenancy));
         Optional<Plan> plan = network.planOf(grant);
         if (plan.isPresent()) {
-            store = applyPlan(id, tenancy, plan.get(), network, backend);
+            store = applyPlan(id, tenancy, plan.get(), new Steering(grant, network, outage.down()), network, backend);
         }
         Map<String, Rates> rates = pacing.ratesOf(sla, network, allSlas);
         if (!rates.isEmpty()) {
@@ -106,14 +107,16 @@ record Stores(StoreResources resources, PoolSweeper sweeper, Pacing pacing) {
                 }));
     }
 
-    private Optional<StoreRecord> applyPlan(String id, Tenancy tenancy, Plan plan, Network network, Backend backend) {
+    private Optional<StoreRecord> applyPlan(
+            String id, Tenancy tenancy, Plan plan, Steering steering, Network network, Backend backend) {
         synchronized (backend.poolLock()) {
             Catalog catalog = backend.catalog(id);
             catalog.read().ifPresent(store -> repair(store, plan, backend.admin()));
             List<Layout.Group> groups = plan.inPools(
                     backend.admin().ensureGroupPools(plan.groups(), () -> sweeper.inUse(network, backend)));
             catalog.createIfAbsent(StoreRecord.of(id, tenancy, groups));
-            return catalog.update(store -> store.withPlan(groups).withoutSpentLayouts());
+            return catalog.update(
+                    store -> steering.applied(store.withPlan(groups).withoutSpentLayouts()));
         }
     }
 

@@ -4,6 +4,7 @@ import static dev.stowage.operator.Cluster.CEPH;
 import static dev.stowage.operator.Cluster.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.stowage.ceph.Mutation;
 import dev.stowage.ceph.ObjectId;
 import dev.stowage.ceph.ObjectStore;
@@ -15,11 +16,13 @@ import dev.stowage.volume.Volumes;
 import dev.stowage.volume.catalog.Layout;
 import dev.stowage.volume.catalog.Rates;
 import dev.stowage.volume.catalog.VolumeRecord;
+import java.io.IOException;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class ChangeTest extends Scenario {
@@ -37,7 +40,7 @@ class ChangeTest extends Scenario {
         CEPH.stopOsd(primary);
         try {
             edit(sla("media"), "allowedNodes", "[a, b, c]");
-            expect(sla("media"), "Degraded=True/StorageNodeDown", primary);
+            expect(sla("media"), "Degraded=True/StorageNodeDown", primary, "at risk the downloadRate of east");
             assertThat(groups(store)).containsExactly(group);
             ObjectStoreException.await(objects.mutate(id, new Mutation.Append(MemorySegment.ofArray(new byte[] {2}))));
             byte[] read = new byte[2];
@@ -54,6 +57,68 @@ class ChangeTest extends Scenario {
             CEPH.startOsd(primary);
             setVolumes(store);
         }
+    }
+
+    @Test
+    void readsGoToTheReservedFallbackWhileTheirSourceIsDown() {
+        createNetwork();
+        edit(network(), "links/1/cost", "3");
+        edit(network(), "links/2/cost", "2");
+        createSla("media", "10Mbps", "replicas: 3", "chunks: 1", "tolerateNodeFailures: 1");
+        StorageSLAStatus status = awaitReady("media");
+        String store = status.storeId();
+        assertThat(status.chunks().getFirst().sources()).containsExactly(new StorageSLAStatus.Source("east", "a", "c"));
+        // Ceph by itself would turn to the next member listed.
+        assertThat(status.chunks().getFirst().nodes()).containsExactly("a", "b", "c");
+        setVolumes(store, "pvc-1");
+        String pool = groups(store).getFirst().pool();
+        ObjectStore objects = admin.objects(store);
+        List<ObjectId> blocks = IntStream.range(0, 16)
+                .mapToObj(i -> new ObjectId(pool, "block" + i))
+                .toList();
+        MemorySegment bytes = MemorySegment.ofArray(new byte[64 << 10]);
+        blocks.forEach(id -> ObjectStoreException.await(objects.mutate(id, new Mutation.Replace(bytes))));
+        ObjectStoreException.await(objects.settle(pool));
+        Supplier<String> source = () -> groups(store).getFirst().sources().get("east");
+
+        CEPH.stopOsd("host-a");
+        try {
+            expect(sla("media"), "Degraded=True/StorageNodeDown", "The rates hold");
+            eventually(() -> {
+                long before = bytesServedBy("host-c");
+                blocks.forEach(id -> ObjectStoreException.await(objects.read(id, 0, bytes, source.get())));
+                assertThat(bytesServedBy("host-c") - before).isGreaterThanOrEqualTo(blocks.size() * bytes.byteSize());
+            });
+        } finally {
+            CEPH.startOsd("host-a");
+            setVolumes(store);
+        }
+        eventually(() -> assertThat(source.get()).isEqualTo("host-a"));
+    }
+
+    @Test
+    void aStorageNodeThatShrinksNamesTheSlasThatItNoLongerCovers() {
+        createNetwork();
+        createSla("media", "10Mbps", "allowedNodes: [a, b]", "chunks: 1");
+        createSla("other", "10Mbps", "allowedNodes: [b, c]", "chunks: 1");
+        awaitReady("media");
+        awaitReady("other");
+
+        edit(network(), "storageNodes/0/capacity", "512Mi");
+        expect(sla("media"), "Degraded=True/NetworkOverbooked", "the capacity of a (1Gi reserved of 512Mi)");
+        expect(network(), "Covered=False", "covers acme/media.");
+
+        edit(network(), "storageNodes/0/capacity", "1Gi");
+        edit(network(), "storageNodes/1/throughput", "1Mbps");
+        edit(network(), "storageNodes/2/throughput", "1Mbps");
+        expect(sla("other"), "Degraded=True/NetworkOverbooked", "the throughput of ", "of 1Mbps");
+        expect(network(), "Covered=False", "acme/other");
+
+        edit(network(), "storageNodes/1/throughput", "20Mbps");
+        edit(network(), "storageNodes/2/throughput", "20Mbps");
+        expect(network(), "Covered=True");
+        expect(sla("media"), "Degraded=False");
+        expect(sla("other"), "Degraded=False");
     }
 
     @Test
@@ -181,6 +246,13 @@ class ChangeTest extends Scenario {
             CEPH.ceph("osd", "crush", "remove", "shelf");
         }
         expect(sla("stuck"), "Degraded=False");
+    }
+
+    private static long bytesServedBy(String host) throws IOException {
+        return new ObjectMapper()
+                .readTree(CEPH.ceph("tell", "osd." + CEPH.osdId(host), "perf", "dump", "osd"))
+                .requiredAt("/osd/op_r_out_bytes")
+                .asLong();
     }
 
     private List<Layout.Group> groups(String store) {
