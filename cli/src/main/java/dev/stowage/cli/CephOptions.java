@@ -5,6 +5,7 @@ import dev.stowage.ceph.Credentials;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -36,6 +37,11 @@ final class CephOptions {
     @Nullable
     String keyring;
 
+    @Option(
+            names = "--secure",
+            description = "Encrypt all traffic with Ceph. Default: only if ceph.conf sets ms_client_mode to secure.")
+    boolean secure;
+
     Credentials credentials() {
         String id = user.replaceFirst("^client\\.", "");
         String name = "client." + id;
@@ -62,7 +68,11 @@ final class CephOptions {
             throw new InputException(keys + " holds no key for " + name + ". Save one with `ceph auth get " + name
                     + " -o FILE`, or choose another --user.");
         }
-        return new Credentials(addresses, id, key);
+        return new Credentials(
+                addresses,
+                id,
+                key,
+                secure || settings.get("ms_client_mode", sections).equals(Optional.of("secure")));
     }
 
     private static String firstThatExists(String paths, String id) {

@@ -56,12 +56,15 @@ final class CephVolumes implements AutoCloseable {
         return found;
     }
 
-    /** Finds a volume by its handle, its PersistentVolume's name, or its claim as NAMESPACE/NAME. */
+    /** Finds a volume, or else a snapshot, by its handle, its name, or its claim as NAMESPACE/NAME. */
     Found find(String name) {
         List<Found> matches = list().stream()
                 .filter(one ->
                         List.of(one.handle(), one.volume().name(), one.claim()).contains(name))
                 .toList();
+        if (matches.stream().anyMatch(one -> !one.volume().isSnapshot())) {
+            matches = matches.stream().filter(one -> !one.volume().isSnapshot()).toList();
+        }
         if (matches.size() != 1) {
             throw new InputException(
                     matches.isEmpty()

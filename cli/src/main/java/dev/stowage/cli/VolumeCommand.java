@@ -2,27 +2,24 @@ package dev.stowage.cli;
 
 import static java.util.Objects.requireNonNull;
 
-import com.fasterxml.jackson.databind.node.ArrayNode;
-import com.fasterxml.jackson.databind.node.JsonNodeFactory;
-import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.stowage.admission.InputException;
 import dev.stowage.cache.PageCache;
 import dev.stowage.crds.ByteSize;
 import dev.stowage.volume.Host;
 import dev.stowage.volume.Inspection;
 import dev.stowage.volume.Mount;
-import dev.stowage.volume.catalog.Layout;
+import dev.stowage.volume.Volumes;
 import dev.stowage.volume.clean.Checker;
 import dev.stowage.volume.clean.Cleaner;
-import dev.stowage.volume.fs.Space;
 import dev.stowage.volume.platform.LocalFiles;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Locale;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.BiFunction;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -60,7 +57,7 @@ final class VolumeCommand {
         @Parameters(
                 index = "0",
                 paramLabel = "VOLUME",
-                description = "A handle, a PersistentVolume's name, or a claim as NAMESPACE/NAME.")
+                description = "A handle, a PersistentVolume's name, or a claim or VolumeSnapshot as NAMESPACE/NAME.")
         String volume = "";
 
         @Option(
@@ -70,83 +67,39 @@ final class VolumeCommand {
                         "Holds the metadata replica and the journal. Default: ~/.local/state/stowage for mount, and otherwise a temporary folder.")
         @Nullable
         Path state;
-    }
 
-    @Command(description = "List the volumes.")
-    void list(@Mixin CephOptions ceph, @Mixin Output output) {
-        try (CephVolumes volumes = new CephVolumes(ceph.credentials())) {
-            List<CephVolumes.Found> all = volumes.list();
-            if (output.format == Format.JSON) {
-                ObjectNode json = JsonNodeFactory.instance.objectNode();
-                json.putArray("volumes")
-                        .addAll(all.stream().map(VolumeCommand::json).toList());
-                print(json.toPrettyString());
-                return;
-            }
-            TextTable table = new TextTable(List.of("HANDLE", "CLAIM", "SLA", "SIZE", "STATE", "NAME"));
-            all.forEach(one -> table.add(List.of(
-                    one.handle(),
-                    one.claim(),
-                    sla(one),
-                    ByteSize.brief(one.volume().capacityBytes()),
-                    one.volume().state().name(),
-                    one.volume().name())));
-            print(all.isEmpty() ? "No volumes." : table.render().stripTrailing());
+        @Option(
+                names = "--wrapping-key",
+                paramLabel = "FILE",
+                description = "For an encrypted volume: the value of its StorageSLA's Secret, plain or in base64.")
+        @Nullable
+        Path wrappingKey;
+
+        Volumes unlock(CephVolumes.Found found) {
+            return WrappingKeyFile.unlock(found, wrappingKey);
         }
     }
 
-    @Command(description = "Show a volume's use, its mounts and its pools. Changes nothing.")
-    int info(@Mixin Target target, @Mixin Output output) {
-        return inspect(target, (found, inspection) -> {
-            Space.Usage usage = inspection.usage();
-            ObjectNode json = json(found)
-                    .put("usedBytes", usage.usedBytes())
-                    .put("inodes", usage.usedInodes())
-                    .put("bytesToMove", found.volume().bytesToMove());
-            inspection.nodes().forEach(json.putArray("mountedOn")::add);
-            ArrayNode groups = json.putArray("groups");
-            TextTable table = new TextTable(List.of("LAYOUT", "SHARE", "HOSTS", "POOL"));
-            for (Layout layout : found.store().layouts()) {
-                double total =
-                        layout.groups().stream().mapToLong(Layout.Group::weight).sum();
-                for (Layout.Group group :
-                        layout.id() >= found.volume().oldestLayout() ? layout.groups() : List.<Layout.Group>of()) {
-                    group.hosts()
-                            .forEach(groups.addObject()
-                                    .put("layout", layout.id())
-                                    .put("share", group.weight() / total)
-                                    .put("pool", group.pool())
-                                    .putArray("hosts")::add);
-                    table.add(List.of(
-                            String.valueOf(layout.id()),
-                            String.format(Locale.ROOT, "%.1f%%", 100 * group.weight() / total),
-                            String.join(", ", group.hosts()),
-                            group.pool()));
-                }
-            }
-            print(
-                    output.format == Format.JSON
-                            ? json.toPrettyString()
-                            : """
-                    Handle:      %s
-                    Claim:       %s
-                    SLA:         %s
-                    Used:        %s of %s, in %d inodes
-                    Mounted on:  %s
+    @Command(description = "List the volumes and snapshots.")
+    void list(@Mixin CephOptions ceph, @Mixin Output output) {
+        try (CephVolumes volumes = new CephVolumes(ceph.credentials())) {
+            List<CephVolumes.Found> all = volumes.list();
+            print(output.format == Format.JSON ? VolumeReport.listAsJson(all) : VolumeReport.listAsText(all));
+        }
+    }
 
-                    %s""".formatted(
-                                            found.handle(),
-                                            found.claim(),
-                                            sla(found),
-                                            ByteSize.brief(usage.usedBytes()),
-                                            ByteSize.brief(usage.capacityBytes()),
-                                            usage.usedInodes(),
-                                            json.path("mountedOn").isEmpty()
-                                                    ? "no node"
-                                                    : String.join(", ", inspection.nodes()),
-                                            table.render().stripTrailing()));
+    @Command(description = "Show a volume's use, its mounts, its pools and its family. Changes nothing.")
+    int info(@Mixin Target target, @Mixin Output output) {
+        BiFunction<CephVolumes.Found, Optional<Inspection>, String> report =
+                output.format == Format.JSON ? VolumeReport::infoAsJson : VolumeReport::infoAsText;
+        try (CephVolumes volumes = new CephVolumes(target.ceph.credentials())) {
+            CephVolumes.Found found = volumes.find(target.volume);
+            print(
+                    found.volume().encrypted() && target.wrappingKey == null
+                            ? report.apply(found, Optional.empty())
+                            : inspect(target, found, inspection -> report.apply(found, Optional.of(inspection))));
             return 0;
-        });
+        }
     }
 
     @Command(
@@ -155,7 +108,7 @@ final class VolumeCommand {
     int fsck(
             @Mixin Target target,
             @Option(names = "--metadata-only", description = "Do not read the data.") boolean metadataOnly) {
-        return inspect(target, (_, inspection) -> {
+        return inspect(target, inspection -> {
             Checker.Report report = inspection.check(!metadataOnly);
             report.problems().forEach(this::print);
             print("%d inodes, %s in %d blocks: %s"
@@ -175,7 +128,7 @@ final class VolumeCommand {
             @Mixin Target target,
             @Option(names = "--fence", description = "Go on even if a node that has the volume mounted is silent.")
                     boolean fence) {
-        return inspect(target, (_, inspection) -> {
+        return inspect(target, inspection -> {
             Mount mount = open(inspection, fence);
             try {
                 Cleaner.Result result = mount.collect();
@@ -191,7 +144,7 @@ final class VolumeCommand {
 
     @Command(
             description =
-                    "Mount a volume on this machine, until it is unmounted or this command is stopped. Needs root.")
+                    "Mount a volume, or a snapshot read-only, on this machine, until it is unmounted or this command is stopped. Needs root.")
     void mount(
             @Mixin Target target,
             @Parameters(index = "1", paramLabel = "DIR", description = "An existing folder.") Path folder,
@@ -211,23 +164,30 @@ final class VolumeCommand {
                 target.state, Path.of(System.getProperty("user.home", "."), ".local/state/stowage")));
         try (CephVolumes volumes = new CephVolumes(target.ceph.credentials())) {
             CephVolumes.Found found = volumes.find(target.volume);
-            try (Inspection inspection = found.volumes().inspect(found.volume().id(), host)) {
+            Volumes unlocked = target.unlock(found);
+            try (Inspection inspection = unlocked.inspect(found.volume().id(), host)) {
                 requireNoSilentNode(inspection, fence);
             }
             Consumer<String> say = requireNonNull(spec).commandLine().getErr()::println;
             ForegroundMount.serve(
-                    found.volumes().mount(found.volume().id(), host, site, say::accept), folder, readOnly, say);
+                    unlocked.mount(found.volume().id(), host, site, say::accept),
+                    folder,
+                    readOnly || found.volume().isSnapshot(),
+                    say);
         }
     }
 
-    private static int inspect(Target target, BiFunction<CephVolumes.Found, Inspection, Integer> work) {
+    private static int inspect(Target target, Function<Inspection, Integer> work) {
+        try (CephVolumes volumes = new CephVolumes(target.ceph.credentials())) {
+            return inspect(target, volumes.find(target.volume), work);
+        }
+    }
+
+    private static <T> T inspect(Target target, CephVolumes.Found found, Function<Inspection, T> work) {
         Path state =
                 target.state != null ? target.state : LocalFiles.get(() -> Files.createTempDirectory("stowage-volume"));
-        try (CephVolumes volumes = new CephVolumes(target.ceph.credentials())) {
-            CephVolumes.Found found = volumes.find(target.volume);
-            try (Inspection inspection = found.volumes().inspect(found.volume().id(), host(state))) {
-                return work.apply(found, inspection);
-            }
+        try (Inspection inspection = target.unlock(found).inspect(found.volume().id(), host(state))) {
+            return work.apply(inspection);
         } finally {
             if (target.state == null) {
                 LocalFiles.deleteTree(state);
@@ -253,22 +213,6 @@ final class VolumeCommand {
         String machine = LocalFiles.get(() -> Files.readString(Path.of("/proc/sys/kernel/hostname")))
                 .strip();
         return Host.of("stowage command on " + machine, state, PageCache.none());
-    }
-
-    private static ObjectNode json(CephVolumes.Found found) {
-        return JsonNodeFactory.instance
-                .objectNode()
-                .put("handle", found.handle())
-                .put("name", found.volume().name())
-                .put("claim", found.claim())
-                .put("sla", sla(found))
-                .put("capacityBytes", found.volume().capacityBytes())
-                .put("state", found.volume().state().name());
-    }
-
-    private static String sla(CephVolumes.Found found) {
-        return found.store().tenancy().namespace() + "/"
-                + found.store().tenancy().name();
     }
 
     private void print(String text) {

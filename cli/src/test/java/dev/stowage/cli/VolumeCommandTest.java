@@ -1,6 +1,8 @@
 package dev.stowage.cli;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
@@ -11,10 +13,12 @@ import dev.stowage.cache.PageCache;
 import dev.stowage.ceph.Credentials;
 import dev.stowage.ceph.Mutation;
 import dev.stowage.ceph.ObjectId;
+import dev.stowage.ceph.ObjectStore;
 import dev.stowage.ceph.admin.CephAdmin;
 import dev.stowage.localceph.Command;
 import dev.stowage.localceph.LocalCeph;
 import dev.stowage.volume.Host;
+import dev.stowage.volume.Mount;
 import dev.stowage.volume.Volumes;
 import dev.stowage.volume.catalog.Catalog;
 import dev.stowage.volume.catalog.Ids;
@@ -23,15 +27,28 @@ import dev.stowage.volume.catalog.StoreIndex;
 import dev.stowage.volume.catalog.StoreRecord;
 import dev.stowage.volume.catalog.Tenancy;
 import dev.stowage.volume.catalog.VolumeRecord;
+import dev.stowage.volume.codec.Frame;
+import dev.stowage.volume.codec.StoredObjects;
+import dev.stowage.volume.fs.Attributes;
+import dev.stowage.volume.fs.Caller;
+import dev.stowage.volume.fs.FileSystem;
+import dev.stowage.volume.fs.Names;
+import dev.stowage.volume.meta.Tree;
 import dev.stowage.volume.platform.LocalFiles;
+import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.io.InputStream;
+import java.lang.foreign.MemorySegment;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.stream.Stream;
+import java.util.zip.InflaterInputStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -76,7 +93,7 @@ class VolumeCommandTest {
     void mountsListsChecksAndCleansAVolume() throws Exception {
         VolumeRecord volume = volumes.create("pvc-1", "acme", "films", 1L << 30);
         Path mounted = Files.createDirectory(folder.resolve("mounted"));
-        Process writer = mount(mounted);
+        Process writer = mount("acme/films", mounted);
         try {
             Files.writeString(mounted.resolve("reel"), "frame".repeat(100_000));
         } finally {
@@ -84,7 +101,7 @@ class VolumeCommandTest {
             writer.waitFor();
         }
         assertThat(mounted).isEmptyDirectory();
-        Process reader = mount(mounted, "--read-only");
+        Process reader = mount("acme/films", mounted, "--read-only");
         try {
             assertThat(mounted.resolve("reel")).hasContent("frame".repeat(100_000));
             assertThatThrownBy(() -> Files.delete(mounted.resolve("reel"))).hasMessageContaining("Read-only");
@@ -111,6 +128,77 @@ class VolumeCommandTest {
         Cli damaged = asAdmin("fsck", "acme/films");
         assertThat(damaged.exitCode()).isEqualTo(1);
         assertThat(damaged.out()).contains("/reel has data in a damaged block.");
+    }
+
+    @Test
+    void anEncryptedFamilyShowsNothingInCephAndItsSnapshotIsRescuedWithTheKey() throws Exception {
+        String store = Ids.random();
+        ObjectStore objects = admin.objects(store);
+        new StoreIndex(admin.objects(StoreIndex.NAMESPACE), admin.catalogPool())
+                .register(new StoreIndex.Entry(store, "uid2", "bank", "vault"));
+        new Catalog(objects, admin.catalogPool())
+                .createIfAbsent(StoreRecord.of(
+                        store,
+                        new Tenancy("rescue", "bank", "vault", List.of(), 1L << 40, false, true),
+                        volumes.store().layouts().getLast().groups()));
+        String secret = "a wrapping key of some length\n";
+        String key = Files.writeString(
+                        folder.resolve("wrapping"), Base64.getEncoder().encodeToString(secret.getBytes(UTF_8)))
+                .toString();
+        Volumes vault = new Volumes(objects, admin.catalogPool()).withKey(secret.getBytes(UTF_8));
+        Host host = Host.of("node", folder.resolve("node"), PageCache.none());
+        String id = vault.create("pvc-4", "bank", "books", 1 << 30).id();
+        fillWithCanaries(vault.mount(id, host, "", _ -> {}));
+        vault.snapshot("snapshot-1", "monday", id, host);
+
+        Map<String, String> stored = contents(objects);
+        assertThat(String.join(" ", stored.keySet())).contains(".log.", ".checkpoint.", ".block.");
+        assertThat(stored.values()).noneMatch(text -> text.contains("canary") || text.contains(secret));
+        fillWithCanaries(volumes.mount(volumes.create("pvc-5", "acme", 1 << 30).id(), host, "", _ -> {}));
+        Map<String, String> plain = contents(admin.objects(STORE));
+        plain.values().removeIf(text -> !text.contains("canary"));
+        assertThat(String.join(" ", plain.keySet()))
+                .as("what the search finds without encryption")
+                .contains(".log.", ".checkpoint.", ".block.");
+
+        assertThat(asAdmin("list").out())
+                .containsPattern("bank/monday +bank/vault +1Gi +READY +snapshot-1 +snapshot +\\w{16} +yes");
+        assertThat(asAdmin("info", "bank/books").out())
+                .contains("Encrypted:   yes", "not known without --wrapping-key", "bank/monday");
+        assertThat(asAdmin("gc", "bank/books").err()).contains("is encrypted", "--wrapping-key");
+        Cli wrong = asAdmin(
+                "gc",
+                "bank/books",
+                "--wrapping-key",
+                Files.writeString(folder.resolve("wrong"), "another key of some length")
+                        .toString());
+        assertThat(wrong.exitCode()).isEqualTo(2);
+        assertThat(wrong.err()).contains("does not hold the key").doesNotContain("some length");
+        assertThat(contents(objects)).isEqualTo(stored);
+
+        vault.delete(id);
+        Path mounted = Files.createDirectory(folder.resolve("mounted"));
+        Process rescue = mount("bank/monday", mounted, "--wrapping-key", key);
+        try {
+            assertThat(mounted.resolve("canary-10000")).hasContent("canary".repeat(10_000));
+            assertThatThrownBy(() -> Files.delete(mounted.resolve("canary-1"))).hasMessageContaining("Read-only");
+        } finally {
+            rescue.destroy();
+            rescue.waitFor();
+        }
+        assertThat(asAdmin("fsck", "bank/monday", "--wrapping-key", key).out()).contains("clean");
+    }
+
+    @Test
+    void readsAWrappingKeyAsPeopleSaveIt() {
+        byte[] key = "0123456789abcdef\n".getBytes(UTF_8);
+        for (byte[] saved : List.of(
+                key,
+                "0123456789abcdef".getBytes(UTF_8),
+                "0123456789abcdef\r\n".getBytes(UTF_16),
+                "\uFEFFMDEyMzQ1Njc4\r\nOWFiY2RlZgo=\r\n".getBytes(UTF_8))) {
+            assertThat(WrappingKeyFile.readings(saved)).contains(key);
+        }
     }
 
     @Test
@@ -186,14 +274,14 @@ class VolumeCommandTest {
         assertThat(options.credentials()).isEqualTo(new Credentials("[v2:127.0.0.1:3300]", "backup", CEPH.adminKey()));
     }
 
-    private Process mount(Path on, String... options) {
+    private Process mount(String volume, Path on, String... options) {
         Path log = folder.resolve("log" + options.length);
         Process process = Command.of(
                         Path.of(System.getProperty("java.home"), "bin/java"),
                         "--enable-native-access=ALL-UNNAMED",
                         "-cp",
                         System.getProperty("java.class.path"))
-                .with(Main.class.getName(), "volume", "mount", "acme/films", on, "--state-dir", folder.resolve("state"))
+                .with(Main.class.getName(), "volume", "mount", volume, on, "--state-dir", folder.resolve("state"))
                 .with(List.of(options))
                 .with(credentials())
                 .start(log);
@@ -201,6 +289,49 @@ class VolumeCommandTest {
                 .until(() -> !process.isAlive() || Files.readString(log).contains("Mounted on"));
         assertThat(log).content().contains("Mounted on");
         return process;
+    }
+
+    /** Names, contents in blocks and inline, an attribute and a link, in the log and in a checkpoint. */
+    private static void fillWithCanaries(Mount mount) {
+        FileSystem files = mount.fileSystem();
+        byte[] canary = "user.canary".getBytes(UTF_8);
+        for (int times : List.of(1, 10_000)) {
+            Names.Created file =
+                    files.names().create(Caller.ROOT, Tree.ROOT, ("canary-" + times).getBytes(UTF_8), 0644, true);
+            files.writes()
+                    .write(
+                            Caller.ROOT,
+                            file.handle(),
+                            file.inode().number(),
+                            0,
+                            MemorySegment.ofArray("canary".repeat(times).getBytes(UTF_8)));
+        }
+        files.names().symlink(Caller.ROOT, Tree.ROOT, canary, canary);
+        files.attributes().setExtended(Caller.ROOT, Tree.ROOT, canary, canary, Attributes.Expect.ANY);
+        mount.sync();
+        mount.collect();
+        mount.close();
+    }
+
+    /** Every object of a store by name. A checkpoint that can be unpacked is. */
+    private static Map<String, String> contents(ObjectStore objects) {
+        Map<String, String> contents = new TreeMap<>();
+        for (String where : List.of(pool, admin.catalogPool())) {
+            objects.list(
+                    where,
+                    name -> StoredObjects.readWhole(objects, new ObjectId(where, name))
+                            .ifPresent(object -> contents.put(name, new String(unpacked(object.bytes()), ISO_8859_1))));
+        }
+        return contents;
+    }
+
+    private static byte[] unpacked(byte[] frame) {
+        try (InputStream in =
+                new InflaterInputStream(new ByteArrayInputStream(frame, Frame.HEADER_BYTES, frame.length))) {
+            return in.readAllBytes();
+        } catch (IOException e) {
+            return frame;
+        }
     }
 
     private List<String> credentials() {

@@ -1,6 +1,5 @@
 package dev.stowage.volume;
 
-import dev.stowage.cache.Pacer;
 import dev.stowage.ceph.ObjectStore;
 import dev.stowage.volume.block.BlockReader;
 import dev.stowage.volume.block.BlockWriter;
@@ -128,7 +127,7 @@ public final class Mount {
             reader.window().trim();
             context.replica().rollPast(tuning.segmentBytes(), layouts::logPool);
         });
-        workers.repeat("regain its hold", tuning.tick(), fileSystem.gate()::regain);
+
         cleaner.start();
     }
 
@@ -305,7 +304,7 @@ public final class Mount {
 
     private void verifyIfLive(Block block) {
         try {
-            reader.readFromCeph(block, Pacer.Traffic.DOWNLOAD);
+            reader.verify(block);
         } catch (CorruptDataException e) {
             context.replica().catchUp();
             if (context.monitor()

@@ -54,6 +54,16 @@ public final class Volumes {
         return new Volumes(objects, catalog, new Keyring(wrappingKey));
     }
 
+    /** Whether the volume needs no wrapping key, or the one that was given is its own. */
+    public boolean opens(VolumeRecord volume) {
+        try {
+            var _ = keys.open(volume);
+            return true;
+        } catch (VolumeException e) {
+            return false;
+        }
+    }
+
     /** Starts to load, side by side and in the background, what a process's first mount would otherwise wait for in turn. */
     public static void warmUp() {
         var _ = Platform.system().spawn(RocksStore::load);

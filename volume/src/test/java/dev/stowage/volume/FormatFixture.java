@@ -28,12 +28,23 @@ import java.util.Map;
 
 /**
  * A small stored volume: a folder of objects for each pool, and the state of a node that died with work in its journal.
- * Run {@link #main} once for each new format version. The fixture of a released version is never made again.
+ * Run a {@code main} like this one once for each new format version. The fixture of a released version is never made again.
  */
 public final class FormatFixture {
     static final byte[] LARGE = TestStore.bytes(1, 140_000);
     static final byte[] SMALL = TestStore.bytes(2, 3000);
     static final long MTIME = 1_700_000_000_123_456_789L;
+
+    static final Tuning SMALL_SIZES = new Tuning(
+            Tuning.DEFAULT.lease(),
+            Tuning.DEFAULT.timeout(),
+            Tuning.DEFAULT.patience(),
+            Tuning.DEFAULT.commitDelay(),
+            Duration.ofHours(1),
+            64 << 10,
+            128 << 10,
+            256,
+            64);
 
     private FormatFixture() {}
 
@@ -43,17 +54,7 @@ public final class FormatFixture {
         MemoryCluster cluster = new MemoryCluster(simulator::after);
         Volumes volumes = TestStore.create(cluster);
         String volume = volumes.create("data", "acme", 1 << 30).id();
-        Tuning usual = Tuning.DEFAULT;
-        Tuning small = new Tuning(
-                usual.lease(),
-                usual.timeout(),
-                usual.patience(),
-                usual.commitDelay(),
-                Duration.ofHours(1),
-                64 << 10,
-                128 << 10,
-                256,
-                64);
+        Tuning small = SMALL_SIZES;
         simulator.run(() -> {
             Mount mount = volumes.mount(volume, host(simulator, target.resolve("node"), small), "east", _ -> {});
             fill(new Shell(mount), "checkpointed");
@@ -72,6 +73,10 @@ public final class FormatFixture {
                     .write(Caller.ROOT, open.handle(), open.inode().number(), 0, MemorySegment.ofArray(SMALL));
             mount.detach();
         });
+        save(cluster, target);
+    }
+
+    static void save(MemoryCluster cluster, Path target) throws IOException {
         for (ObjectId object : TestStore.objects(cluster)) {
             Path pool = Files.createDirectories(target.resolve(object.pool()));
             Files.write(
@@ -104,7 +109,7 @@ public final class FormatFixture {
         return TestStore.host("node", folder, simulator.platform(0, 0), tuning, new MemoryStore());
     }
 
-    private static void fill(Shell shell, String top) {
+    static void fill(Shell shell, String top) {
         FileSystem files = shell.files();
         shell.mkdir(top);
         long directory = shell.stat(top).number();

@@ -17,6 +17,7 @@ import dev.stowage.volume.catalog.Ids;
 import dev.stowage.volume.catalog.Layout;
 import dev.stowage.volume.catalog.StoreRecord;
 import dev.stowage.volume.catalog.Tenancy;
+import dev.stowage.volume.catalog.VolumeRecord;
 import dev.stowage.volume.fs.Caller;
 import dev.stowage.volume.fs.FileSystem;
 import dev.stowage.volume.fs.Names;
@@ -38,6 +39,7 @@ import java.util.function.Function;
 import java.util.function.LongConsumer;
 import java.util.random.RandomGenerator;
 import java.util.stream.LongStream;
+import java.util.stream.Stream;
 
 /**
  * How a volume behaves as one directory grows. It calls the file system as the FUSE server does, without the kernel,
@@ -70,14 +72,19 @@ public final class ScaleBenchmark {
                 new Catalog(objects, POOL)
                         .createIfAbsent(StoreRecord.of(
                                 store,
-                                new Tenancy("bench", "bench", "scale", List.of(), 1L << 40),
+                                new Tenancy("bench", "bench", "scale", List.of(), 1L << 42),
                                 List.of(new Layout.Group(POOL, 1, ceph.hosts(), Map.of()))));
-                Volumes volumes = new Volumes(objects, POOL);
-                String volume = volumes.create("scale", "bench", 1L << 40).id();
-                return measure(
-                        files,
-                        node -> volumes.mount(
-                                volume, Host.of(node, folder.resolve(node), PageCache.none()), "", progress::say));
+                Volumes volumes =
+                        new Volumes(objects, POOL).withKey(Ids.random().getBytes(UTF_8));
+                VolumeRecord volume = volumes.create("scale", "bench", 1L << 40);
+                Function<String, Host> hosts = node -> Host.of(node, folder.resolve(node), PageCache.none());
+                StringBuilder report = new StringBuilder(
+                        measure(files, node -> volumes.mount(volume.id(), hosts.apply(node), "", progress::say)));
+                FamilyFigures family = new FamilyFigures(volumes, new Catalog(objects, POOL), hosts, progress);
+                Stream.of(family.ofCopies(volume), family.ofEncryption())
+                        .forEach(figures -> figures.forEach((what, figure) ->
+                                report.append(String.format(Locale.ROOT, "%-34s %10s %10.2f%n", what, "", figure))));
+                return report.toString();
             }
         } finally {
             LocalFiles.deleteTree(folder);

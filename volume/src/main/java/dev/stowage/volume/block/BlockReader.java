@@ -135,6 +135,21 @@ public final class BlockReader {
                 .allMatch(page -> visitor.test(key(range.block(), page), origin(range.block(), page)));
     }
 
+    /** Reads a block from Ceph, and throws {@link CorruptDataException} if any read of it would. */
+    public void verify(Block block) {
+        List<byte[]> stored = readFromCeph(block, Pacer.Traffic.DOWNLOAD);
+        for (int page = 0; block.cipher() != Block.NO_CIPHER && page < stored.size(); page++) {
+            copy(
+                    block,
+                    page,
+                    stored.get(page),
+                    0,
+                    stored.get(page),
+                    0,
+                    MemorySegment.ofArray(new byte[new Pages(block).dataBytes(page)]));
+        }
+    }
+
     /** Reads and verifies a block's stored pages from Ceph, past every cache. */
     public List<byte[]> readFromCeph(Block block, Pacer.Traffic traffic) {
         return IntStream.range(0, new Pages(block).count())

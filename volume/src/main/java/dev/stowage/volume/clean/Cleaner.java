@@ -59,15 +59,13 @@ public final class Cleaner {
         Workers workers = context.workers();
         workers.repeat("reclaim space", context.tuning().tick(), () -> {
             if (isOldest()) {
+                gardener.dropDiscarded();
                 reaper.run();
             } else if (isOldestOnTree()) {
                 reaper.runOnTree();
             }
         });
-        workers.repeat(
-                "remove deleted snapshots and clones",
-                context.tuning().tick(),
-                () -> whenOldest(gardener::dropDiscarded));
+
         workers.repeat("trim its log", context.tuning().idleAge(), () -> whenOldest(() -> trimmer.run(false)));
         workers.repeat("move to its new layout", context.tuning().tick(), () -> whenOldest(this::move));
         workers.repeat("compact files", Duration.ZERO, () -> {

@@ -14,6 +14,7 @@ import dev.stowage.volume.session.Ledger;
 import dev.stowage.volume.session.State;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
  * Decides whether a mount may change files. A snapshot's never may. That of a single-node volume may while its session
@@ -25,6 +26,7 @@ public final class Gate {
     private final Context context;
     private final Ledger ledger;
     private final OpenFiles open;
+    private final AtomicBoolean regaining = new AtomicBoolean();
     private volatile boolean frozen;
 
     /** The session that took the hold, or 0 if none was asked for. */
@@ -48,6 +50,9 @@ public final class Gate {
             if (ledger.read(state -> state.identity().session()) == taker.id()) {
                 open.tieToSession();
                 holder = taker.id();
+                if (regaining.compareAndSet(false, true)) {
+                    context.workers().repeat("regain its hold", context.tuning().tick(), this::regain);
+                }
                 return Optional.empty();
             }
             ledger.awaitState(
@@ -62,7 +67,7 @@ public final class Gate {
     }
 
     /** Takes the hold again after this mount was fenced, unless another node has it. */
-    public void regain() {
+    private void regain() {
         if (holdLost()) {
             int taker = ledger.commit(Gate::take).id();
             if (ledger.read(state -> state.identity().session()) == taker) {

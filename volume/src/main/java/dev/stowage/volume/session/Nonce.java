@@ -1,5 +1,6 @@
 package dev.stowage.volume.session;
 
+import dev.stowage.volume.meta.Tree;
 import dev.stowage.volume.platform.LocalFiles;
 import dev.stowage.volume.platform.Platform;
 import java.io.IOException;
@@ -8,11 +9,11 @@ import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.file.Path;
 
-/** What marks a session as one folder's. A copy of the folder on another node gets its own. */
+/** What marks a session as one folder's. A copy of the folder on another node, or for another tree, gets its own. */
 final class Nonce {
     private Nonce() {}
 
-    static long of(Path folder, String node, Platform platform) {
+    static long of(Path folder, String node, Tree tree, Platform platform) {
         try (FileChannel file = LocalFiles.open(folder.resolve("nonce"))) {
             ByteBuffer nonce = ByteBuffer.allocate(8);
             if (file.size() < 8) {
@@ -20,7 +21,7 @@ final class Nonce {
                 file.force(true);
             }
             LocalFiles.readFully(file, 0, nonce);
-            return nonce.getLong(0) ^ node.hashCode();
+            return nonce.getLong(0) ^ node.hashCode() ^ ((long) (tree.number() - Tree.FIRST.number()) << 32);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

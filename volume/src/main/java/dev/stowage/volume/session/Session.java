@@ -232,7 +232,7 @@ public final class Session {
     }
 
     private void open() {
-        long nonce = Nonce.of(folder, node, context.platform());
+        long nonce = Nonce.of(folder, node, context.tree(), context.platform());
         Supplier<Optional<SessionRecord>> own = () -> SessionRecord.all(context.decided()).stream()
                 .filter(session -> session.opening().nonce() == nonce)
                 .findFirst();

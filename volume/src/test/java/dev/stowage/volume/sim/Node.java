@@ -105,10 +105,12 @@ final class Node {
                     while (!starting.death().isDone() && !starting.mount().isDone()) {
                         Mount mount = null;
                         try {
-                            mount = new Volumes(starting.link(), "catalog").mount(volume, host, "east", _ -> {
-                                lastLoss = simulator.now();
-                                lossReports++;
-                            });
+                            mount = new Volumes(starting.link(), "catalog")
+                                    .withKey(TestStore.KEY)
+                                    .mount(volume, host, "east", _ -> {
+                                        lastLoss = simulator.now();
+                                        lossReports++;
+                                    });
                             if (freshKernel) {
                                 mount.fileSystem().beginConnection();
                                 freshKernel = freshKernel && starting.death().isDone();

@@ -8,6 +8,7 @@ import dev.stowage.ceph.memory.MemoryCluster;
 import dev.stowage.volume.Mount;
 import dev.stowage.volume.Shell;
 import dev.stowage.volume.TestStore;
+import dev.stowage.volume.Volumes;
 import dev.stowage.volume.catalog.Catalog;
 import dev.stowage.volume.catalog.Layout;
 import dev.stowage.volume.catalog.StoreRecord;
@@ -33,14 +34,30 @@ final class Scenario {
     private final List<Node> nodes = new ArrayList<>();
     private final Map<String, Integer> tally = new TreeMap<>();
     private final boolean faulty;
+    private final Relatives relatives;
+    private boolean copying;
     private boolean over;
 
     Scenario(long seed, Path folder, boolean faulty) {
+        this(seed, folder, faulty, false);
+    }
+
+    Scenario(long seed, Path folder, boolean faulty, boolean encrypted) {
         this.simulator = new Simulator(seed);
         this.cluster = new MemoryCluster(simulator::after);
         this.folder = folder;
         this.faulty = faulty;
-        this.volume = TestStore.create(cluster).create("data", "acme", 1L << 30).id();
+        Volumes volumes = TestStore.create(cluster).withKey(TestStore.KEY);
+        if (encrypted) {
+            TestStore.encrypt(new Catalog(cluster.open(TestStore.ID), "catalog"));
+        }
+        this.volume = volumes.create("data", "acme", 1L << 30).id();
+        this.relatives = new Relatives(simulator, cluster, folder, volume, this::count);
+    }
+
+    Scenario withCopies(boolean wanted) {
+        copying = wanted;
+        return this;
     }
 
     /** Adds a node whose messages take one to two times this long each way. */
@@ -69,9 +86,15 @@ final class Scenario {
                 tasks.add(simulator.spawn(() -> live(node, workload, length)));
             }
             tasks.add(simulator.spawn(this::changePlans));
+            tasks.add(simulator.spawn(() -> {
+                while (copying && !over) {
+                    relatives.step(workload);
+                }
+            }));
             CompletableFuture<Void> all = CompletableFuture.allOf(tasks.toArray(CompletableFuture[]::new));
             simulator.after(length, () -> over = true);
             all.join();
+            relatives.finish();
             finish(workload);
         });
         return tally;
@@ -183,6 +206,7 @@ final class Scenario {
         simulator.sleep(Duration.ofSeconds(5));
         StoreRecord store =
                 new Catalog(cluster.open(TestStore.ID), "catalog").read().orElseThrow();
+        assertThat(store.discarded()).as("trees left to drop").isEmpty();
         assertThat(store.withoutSpentLayouts().layouts()).as("layouts in use").hasSize(1);
         count("stray objects", mount.collect().strayObjects());
         Checker.Report report = mount.check(true);

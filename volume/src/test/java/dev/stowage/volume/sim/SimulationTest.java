@@ -23,7 +23,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /**
- * The production code under seeded crashes, delays, lost messages and partitions. {@code -Dstowage.seeds=N} runs more,
+ * The production code under seeded crashes, delays, lost messages and partitions. Every third seed also makes
+ * snapshots and clones, and every fourth encrypts. {@code -Dstowage.seeds=N} runs more,
  * and {@code -Dstowage.firstSeed=S} starts elsewhere or replays a failure.
  */
 class SimulationTest {
@@ -69,7 +70,8 @@ class SimulationTest {
         Map<String, Integer> tally = new TreeMap<>();
         for (long seed = first; seed < first + seeds; seed++) {
             try {
-                new Scenario(seed, folder.resolve("run"), true)
+                new Scenario(seed, folder.resolve("run"), true, seed % 4 == 0)
+                        .withCopies(seed % 3 == 0)
                         .withRandomNodes()
                         .run(LENGTH)
                         .forEach((kind, times) -> tally.merge(kind, times, Integer::sum));
@@ -88,6 +90,9 @@ class SimulationTest {
             assertThat(tally.get("requests sent again")).isGreaterThan(seeds / 4);
             assertThat(tally.get("reports of lost changes")).isPositive();
             assertThat(tally.get("stray objects")).isPositive();
+            assertThat(tally.get("snapshots")).isGreaterThan(seeds / 4);
+            assertThat(tally.get("clones")).isGreaterThan(seeds / 4);
+            assertThat(tally.get("controller calls repeated")).isGreaterThan(seeds / 4);
             assertThat(tally.get("pools given up")).isGreaterThan(seeds / 4);
         }
     }
@@ -97,6 +102,7 @@ class SimulationTest {
         List<String> courses = Stream.of(1, 2)
                 .map(run -> {
                     Scenario scenario = new Scenario(5, folder.resolve("run" + run), true)
+                            .withCopies(true)
                             .withNode(Duration.ofMillis(3))
                             .withNode(Duration.ofMillis(9));
                     return scenario.run(LENGTH) + scenario.fingerprint();

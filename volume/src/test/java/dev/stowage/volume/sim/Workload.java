@@ -23,6 +23,7 @@ import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** What the simulated programs do, and what they hold the volume to. */
 final class Workload {
@@ -35,7 +36,7 @@ final class Workload {
     private final Map<Node, History> slots = new HashMap<>();
     private final Map<Long, Promise> appended = new TreeMap<>();
     private final Map<Integer, Promise> races = new TreeMap<>();
-    private final List<Promise> unmet = new ArrayList<>();
+    private final List<Promise> unmet;
     private long appendsBegun;
     private long counted;
     private long incrementsBegun;
@@ -47,9 +48,20 @@ final class Workload {
     private static final class History {
         long begun;
         final NavigableMap<Long, Promise> promised = new TreeMap<>();
+
+        History copy() {
+            History copy = new History();
+            copy.promised.putAll(promised);
+            return copy;
+        }
     }
 
     Workload(Simulator simulator, List<Node> nodes) {
+        this(simulator, nodes, new ArrayList<>());
+    }
+
+    private Workload(Simulator simulator, List<Node> nodes, List<Promise> unmet) {
+        this.unmet = unmet;
         this.simulator = simulator;
         this.nodes = nodes;
     }
@@ -87,11 +99,32 @@ final class Workload {
         }
     }
 
-    /** Reads everything once more, and judges the promises that were found unmet. */
-    void verify(Program program) {
+    /** The promises so far, which a snapshot that is asked for now must keep. */
+    Workload promisedSoFar() {
+        Workload past = new Workload(simulator, nodes, unmet);
+        for (Node node : nodes) {
+            past.documents.put(node, documents.get(node).copy());
+            past.slots.put(node, slots.get(node).copy());
+        }
+        past.appended.putAll(appended);
+        return past;
+    }
+
+    void forgetUnsynced() {
+        Stream.concat(documents.values().stream(), slots.values().stream())
+                .forEach(history -> history.promised.values().removeIf(promise -> !promise.synced()));
+        appended.values().removeIf(promise -> !promise.synced());
+    }
+
+    void readAll(Program program) {
         nodes.forEach(node -> readDocument(program, node));
         nodes.forEach(node -> readSlot(program, node));
         readAppends(program);
+    }
+
+    /** Reads everything once more, and judges the promises that were found unmet. */
+    void verify(Program program) {
+        readAll(program);
         increment(program);
         for (Promise promise : unmet) {
             assertThat(!promise.synced() && promise.node().lastLoss >= promise.at())
