@@ -123,10 +123,10 @@ final class Dispatcher {
 
     private void init(Request in, Reply out) {
         connection.begin();
-        int readAhead = in.skip(8).int32();
-        int offered = in.int32();
+        int offered = in.skip(12).int32();
         buffers.kernelCanResend(in.hasMore() && (in.int32() & HAS_RESEND) != 0);
-        out.int32(PROTOCOL_MAJOR).int32(PROTOCOL_MINOR).int32(readAhead).int32(offered & WANTED);
+        // The kernel keeps the smaller of its own read-ahead and this one, so the mount's setting decides.
+        out.int32(PROTOCOL_MAJOR).int32(PROTOCOL_MINOR).int32(Integer.MAX_VALUE).int32(offered & WANTED);
         out.int16(MOST_BACKGROUND)
                 .int16(MOST_BACKGROUND)
                 .int32(Limits.WRITE_BYTES)

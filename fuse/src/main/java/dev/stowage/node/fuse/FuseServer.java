@@ -15,14 +15,13 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.locks.ReentrantLock;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Serves one kernel mount from a {@link Mount}. It keeps no state of the connection that a successor could not find:
  * node ids are inode numbers, handles are in the mount's folder, and a request that comes again is carried out once.
  *
- * <p>One idle worker at a time waits on the descriptor. Another starts whenever all are busy, so a request that waits for
+ * <p>One worker at a time waits on the descriptor. Another starts whenever all are busy, so a request that waits for
  * Ceph or for a lock holds up no other.
  */
 public final class FuseServer implements AutoCloseable {
@@ -42,7 +41,8 @@ public final class FuseServer implements AutoCloseable {
     private final Dispatcher dispatcher;
     private final OperationTimes times;
     private final int wakeUp;
-    private final ReentrantLock polling = new ReentrantLock();
+    private final ListeningRole role = new ListeningRole();
+    private final Rhythm rhythm = new Rhythm();
     private final AtomicInteger idle = new AtomicInteger();
     private final BitSet slots = new BitSet();
     private final CompletableFuture<@Nullable Void> ended = new CompletableFuture<>();
@@ -165,38 +165,53 @@ public final class FuseServer implements AutoCloseable {
         MemorySegment reply = arena.allocate(RequestBuffers.BYTES, 8);
         MemorySegment watched = arena.allocateFrom(ValueLayout.JAVA_INT, descriptor, Libc.POLLIN, wakeUp, Libc.POLLIN);
         if (RequestBuffers.holdsRequest(request)) {
-            serve(request, reply, slot, true);
+            serve(new Request(request, slot, true, connection.salt()), request, reply);
         }
-        // A worker that started before the kernel said what it can do makes way for one with a mapped buffer.
-        while (mapped == buffers.kept() && receive(request, watched)) {
-            serve(request, reply, slot, false);
+        boolean listener = false;
+        try {
+            // A worker that started before the kernel said what it can do makes way for one with a mapped buffer.
+            while (mapped == buffers.kept()) {
+                if (listener || !tryRead(request)) {
+                    listener = listener || role.take(IDLE_LIFE, () -> stopping);
+                    if (!listener || !listen(request, watched)) {
+                        return;
+                    }
+                }
+                Request next = new Request(request, slot, false, connection.salt());
+                boolean listened = listener;
+                listener = false;
+                if (listened && rhythm.isQuick(next.opcode)) {
+                    listener = role.keepDuring(() -> serve(next, request, reply));
+                } else {
+                    if (listened) {
+                        role.letGo();
+                    }
+                    serve(next, request, reply);
+                }
+            }
+        } finally {
+            if (listener) {
+                role.letGo();
+            }
         }
     }
 
-    /** Waits for a request. Gives false when this worker should end. */
-    private boolean receive(MemorySegment request, MemorySegment watched) {
-        if (tryRead(request)) {
-            return true;
-        }
-        try {
-            if (!polling.tryLock(IDLE_LIFE.toSeconds(), TimeUnit.SECONDS)) {
+    /** Waits for a request. Gives false on stopping. */
+    @SuppressWarnings("ThreadPriorityCheck") // The caller may have been woken on this very processor.
+    private boolean listen(MemorySegment request, MemorySegment watched) {
+        long began = System.nanoTime();
+        while (!tryRead(request)) {
+            if (stopping) {
                 return false;
             }
-        } catch (InterruptedException e) {
-            Thread.currentThread().interrupt();
-            return false;
-        }
-        try {
-            while (!stopping) {
-                Libc.poll(watched, 2, -1);
-                if (tryRead(request)) {
-                    return true;
-                }
+            if (rhythm.isWorthSpinning() && System.nanoTime() - began < Rhythm.SPIN_NANOS) {
+                Thread.yield();
+            } else {
+                role.sleep(() -> Libc.poll(watched, 2, -1));
             }
-            return false;
-        } finally {
-            polling.unlock();
         }
+        rhythm.waited(System.nanoTime() - began);
+        return true;
     }
 
     private boolean tryRead(MemorySegment request) {
@@ -213,8 +228,7 @@ public final class FuseServer implements AutoCloseable {
         return result > 0;
     }
 
-    private void serve(MemorySegment buffer, MemorySegment replyBuffer, int slot, boolean leftover) {
-        Request request = new Request(buffer, slot, leftover, connection.salt());
+    private void serve(Request request, MemorySegment buffer, MemorySegment replyBuffer) {
         // The first request decides which buffers the other workers need, so it is served alone.
         if (idle.decrementAndGet() == 0 && request.opcode != Opcode.INIT) {
             addWorker();
@@ -238,7 +252,9 @@ public final class FuseServer implements AutoCloseable {
                     reply.send(descriptor, request.unique, -error);
                 }
                 RequestBuffers.markAnswered(buffer);
-                times.record(request.opcode, System.nanoTime() - began, error == Errno.EIO);
+                long nanos = System.nanoTime() - began;
+                times.record(request.opcode, nanos, error == Errno.EIO);
+                rhythm.served(request.opcode, nanos);
             }
         }
     }

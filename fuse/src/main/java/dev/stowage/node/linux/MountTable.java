@@ -14,7 +14,20 @@ public record MountTable(List<Entry> entries) {
     public record Entry(Path path, String root, String source, List<String> options) {}
 
     public static MountTable read() throws IOException {
-        return parse(new String(Files.readAllBytes(Path.of("/proc/self/mountinfo")), UTF_8));
+        return parse(mountinfo());
+    }
+
+    /** The major and minor number of the last mount of a source. */
+    static Optional<String> newestDevice(String source) throws IOException {
+        return mountinfo()
+                .lines()
+                .filter(line -> parseLine(line).source().equals(source))
+                .map(line -> line.split(" ", -1)[2])
+                .reduce((_, later) -> later);
+    }
+
+    private static String mountinfo() throws IOException {
+        return new String(Files.readAllBytes(Path.of("/proc/self/mountinfo")), UTF_8);
     }
 
     static MountTable parse(String mountinfo) {

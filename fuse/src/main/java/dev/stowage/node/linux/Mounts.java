@@ -49,6 +49,7 @@ public final class Mounts {
             Libc.close(descriptor);
             throw new ErrnoException("mount FUSE on " + folder, (int) -result);
         }
+        KernelReadAhead.widen(source);
         return descriptor;
     }
 
