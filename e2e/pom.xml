@@ -13,7 +13,7 @@
   <dependencies>
     <dependency>
       <groupId>dev.stowage</groupId>
-      <artifactId>stowage-volume</artifactId>
+      <artifactId>stowage-fuse</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.stowage</groupId>

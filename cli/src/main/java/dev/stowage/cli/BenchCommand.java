@@ -5,5 +5,11 @@ import picocli.CommandLine.Command;
 @Command(
         name = "bench",
         description = "Run a benchmark.",
-        subcommands = {BenchScaleCommand.class, BenchPlacementCommand.class, BenchSoakCommand.class, BenchCacheCommand.class})
+        subcommands = {
+            BenchScaleCommand.class,
+            BenchPlacementCommand.class,
+            BenchSoakCommand.class,
+            BenchCacheCommand.class,
+            BenchFsCommand.class
+        })
 final class BenchCommand {}
