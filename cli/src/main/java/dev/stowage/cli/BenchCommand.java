@@ -9,6 +9,8 @@ import picocli.CommandLine.Command;
             BenchScaleCommand.class,
             BenchPlacementCommand.class,
             BenchSoakCommand.class,
+            BenchGuaranteeCommand.class,
+            BenchTakeoverCommand.class,
             BenchCacheCommand.class,
             BenchFsCommand.class
         })
