@@ -17,6 +17,9 @@ dataDir: /var/lib/stowage
 # these. Keep the operator's Ceph key there, since the agents may read every Secret in Stowage's own namespace.
 cephSecrets: []
 
+# The operator may read Secrets of these names in every namespace, for the SLAs' spec.encryption.
+encryptionSecretNames: [stowage-encryption]
+
 # How long a storage node may be down before its data is moved elsewhere, in s, m or h.
 replaceAfter: 10m
 
@@ -26,6 +29,24 @@ cache:
   freeSpaceFloor: 10%
   # The memory tier is on the agent's heap: raise agent.resources by twice its size. 0 turns it off.
   memorySize: "0"
+  # The unit of fetching and caching, for data written from now on: 64Ki, 128Ki, 256Ki, 512Ki, 1Mi, 2Mi or 4Mi.
+  pageSize: 1Mi
+  # What leaves a full cache: scan-resistant, lru, lfu or random.
+  eviction: scan-resistant
+  # Which peer takes a page that a full node gives up: most-room, stable-first, or local for none.
+  placement: most-room
+  # How much of diskSize the SLAs' own partitions and pinned pages may take together.
+  reservablePercent: 50
+  # Pages that are seldom read are copied to the nodes labelled cache.stowage.dev/stable=true.
+  endangered:
+    # The part of a node's pages, the least often read, that may be copied.
+    candidatePercent: 30
+    # A page with more copies than this in its site is safe.
+    threshold: 2
+    # The most copies made for each one lost. 0 makes none.
+    repairRatio: 1
+  # How often the operator replaces the certificate that agents show each other, in m or h.
+  certificateRotation: 720h
   peerPort: 7470
   peerTimeoutSeconds: 3
 

@@ -40,7 +40,7 @@ spec:
                 description: The Ceph cluster that holds the data. The operator needs it; `stowage plan` does not.
                 properties:
                   secretRef:
-                    description: "A Secret with the keys monitors, userID and userKey."
+                    description: "A Secret with the keys monitors, userID and userKey. With connectionMode set to secure, all traffic with Ceph is encrypted."
                     properties:
                       name:
                         description: The Secret's name.

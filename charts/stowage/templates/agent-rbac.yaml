@@ -9,7 +9,7 @@ rules:
   # The keys of the stores.
   - {apiGroups: [""], resources: [secrets], verbs: [get, list, watch]}
   # The agent's report on its cache.
-  - {apiGroups: [""], resources: [configmaps], verbs: [create, update]}
+  - {apiGroups: [""], resources: [configmaps], verbs: [get, create, update]}
   # The addresses of the other agents.
   - {apiGroups: [""], resources: [pods], verbs: [list, watch]}
 ---

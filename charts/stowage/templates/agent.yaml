@@ -24,6 +24,20 @@ spec:
             - {name: STOWAGE_CACHE_DISK_SIZE, value: {{ .Values.cache.diskSize | quote }}}
             - {name: STOWAGE_CACHE_FREE_SPACE_FLOOR, value: {{ .Values.cache.freeSpaceFloor | quote }}}
             - {name: STOWAGE_CACHE_MEMORY_SIZE, value: {{ .Values.cache.memorySize | quote }}}
+            {{- /* An upgrade with --reuse-values lacks these, and the agent then takes its defaults. */}}
+            {{- $endangered := default dict .Values.cache.endangered }}
+            {{- range $name, $value := dict
+                  "PAGE_SIZE" .Values.cache.pageSize
+                  "EVICTION" .Values.cache.eviction
+                  "PLACEMENT" .Values.cache.placement
+                  "RESERVABLE_PERCENT" .Values.cache.reservablePercent
+                  "CANDIDATE_PERCENT" $endangered.candidatePercent
+                  "COPY_THRESHOLD" $endangered.threshold
+                  "REPAIR_RATIO" $endangered.repairRatio }}
+            {{- if not (kindIs "invalid" $value) }}
+            - {name: STOWAGE_CACHE_{{ $name }}, value: {{ $value | quote }}}
+            {{- end }}
+            {{- end }}
             - {name: STOWAGE_PEER_PORT, value: {{ .Values.cache.peerPort | quote }}}
             - {name: STOWAGE_PEER_TIMEOUT_SECONDS, value: {{ .Values.cache.peerTimeoutSeconds | quote }}}
           # User 0 without capabilities, because the kubelet makes the host folder for that user.

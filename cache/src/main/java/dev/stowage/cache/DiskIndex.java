@@ -351,6 +351,10 @@ final class DiskIndex {
         return new Standing.Room(Math.max(0, size), Math.max(0, free), partition.spareBytes + partition.idleBytes);
     }
 
+    synchronized long idleBytes(String store) {
+        return partition(store).idleBytes;
+    }
+
     synchronized Usage usage(String name) {
         Store store = stores.getOrDefault(name, new Store());
         return new Usage(own.containsKey(name), store.usedBytes, store.lastingBytes);

@@ -373,6 +373,11 @@ final class DiskTier implements LocalTier, AutoCloseable {
         return room.less(health.state() == DiskState.SERVING ? pendingBytes.get() : Long.MAX_VALUE);
     }
 
+    /** Whether a page would displace nothing that is in use. */
+    boolean hasUnusedRoom(String store, int length) {
+        return room(store).freeBytes() + index.idleBytes(store) >= DiskIndex.cost(length);
+    }
+
     DiskIndex.Usage usage(String store) {
         return index.usage(store);
     }

@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -15,6 +16,9 @@ final class PageLoader {
     private final DiskHealth health;
     private final Map<String, Site> sites;
     private final Map<PageKey, CompletableFuture<byte[]>> loading = new ConcurrentHashMap<>();
+
+    /** Pages that peers sent of late, each in the slot of its hash. */
+    private final AtomicReferenceArray<@Nullable PageKey> fromPeers = new AtomicReferenceArray<>(256);
 
     @SuppressWarnings("ArrayRecordComponent") // Handed over, never compared.
     private record Loaded(byte[] page, Tier source) {}
@@ -94,11 +98,21 @@ final class PageLoader {
                 break;
             }
             if (tier instanceof DiskTier disk && loaded.source() == Tier.PEER) {
-                disk.putSpare(key, page);
+                if (disk.hasUnusedRoom(key.store(), page.length) || cameLately(key)) {
+                    disk.putSpare(key, page);
+                }
             } else {
                 tier.put(key, page);
             }
         }
+    }
+
+    /**
+     * Whether a peer has sent this page before, not long ago. On a full disk a second copy costs a write, a deletion and
+     * three messages, and is the next page to leave, so it pays only for a page that this node reads again and again.
+     */
+    private boolean cameLately(PageKey key) {
+        return key.equals(fromPeers.getAndSet(Math.floorMod(key.hashCode(), fromPeers.length()), key));
     }
 
     /** As {@link PageCache#readLocal}. */

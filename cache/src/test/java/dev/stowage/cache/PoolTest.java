@@ -65,6 +65,20 @@ class PoolTest extends TestSite {
     }
 
     @Test
+    void aFullNodeKeepsAPeersPageOnlyWhenItComesAgain() throws IOException {
+        TieredCache a = start("a", 10);
+        TieredCache b = start("b", 10);
+        List<TestPage> remote = pages.subList(10, 11);
+        read(a, pages.subList(0, 10));
+        read(b, remote);
+        formSite();
+        assertThat(read(a, remote)).isZero();
+        assertThat(onDisk("a", remote)).isEmpty();
+        read(a, remote);
+        assertThat(onDisk("a", remote)).isEqualTo(remote);
+    }
+
+    @Test
     void aLoopOfOneAndAHalfPoolsStillHits() throws IOException {
         TieredCache a = start("a", 20);
         start("b", 20);

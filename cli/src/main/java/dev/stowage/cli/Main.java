@@ -28,6 +28,7 @@ import picocli.CommandLine.ScopeType;
             ImageCommand.class,
             ArchiveCommand.class,
             CompletionCommand.class,
+            CacheCommand.class,
             SandboxCommand.class,
             DemoCommand.class,
             TestCommand.class,

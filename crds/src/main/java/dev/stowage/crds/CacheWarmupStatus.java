@@ -84,6 +84,11 @@ public record CacheWarmupStatus(
             @JsonPropertyDescription("What went wrong, and the remedy.") @Nullable
             String message) {
 
+        /** The part of the work that is done, from 0 to 1. */
+        public double done() {
+            return phase == Phase.COMPLETE ? 1 : (double) loadedBytes / Math.max(1, totalBytes);
+        }
+
         public static Site pending(String name) {
             return new Site(name, Phase.PENDING, null, 0, 0, 0, null);
         }

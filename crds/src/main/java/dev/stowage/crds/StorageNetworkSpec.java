@@ -93,7 +93,9 @@ public record StorageNetworkSpec(
     @JsonInclude(JsonInclude.Include.NON_EMPTY)
     @JsonIgnoreProperties(ignoreUnknown = true)
     public record Ceph(
-            @JsonPropertyDescription("A Secret with the keys monitors, userID and userKey.") @Required
+            @JsonPropertyDescription(
+                    "A Secret with the keys monitors, userID and userKey. With connectionMode set to secure, all traffic with Ceph is encrypted.")
+            @Required
             SecretRef secretRef) {}
 
     /** The name of a Secret. */

@@ -45,10 +45,6 @@ final class Janitors implements AutoCloseable {
         var _ = thread.scheduleWithFixedDelay(this::round, pause, pause, TimeUnit.MILLISECONDS);
     }
 
-    void tend(String slaUid, StoreRecord store, Backend backend) {
-        tend(slaUid, store, backend, null);
-    }
-
     /**
      * Adds a store to the rounds. It is reached with its own key, and with the patience that data needs. Without the wrapping
      * key, its encrypted volumes are left as they are.

@@ -34,7 +34,9 @@ class OperatorApplication {
             KubernetesClient client,
             MeterRegistry registry,
             @ConfigProperty(name = "stowage.namespace") String namespace,
-            @ConfigProperty(name = "stowage.replace.after", defaultValue = "10m") Duration replaceAfter) {
+            @ConfigProperty(name = "stowage.replace.after", defaultValue = "10m") Duration replaceAfter,
+            @ConfigProperty(name = "stowage.certificate.rotation", defaultValue = "720h")
+                    Duration certificateRotation) {
         this.client = client;
         this.namespace = namespace;
         this.operator = new StowageOperator(
@@ -43,7 +45,8 @@ class OperatorApplication {
                         namespace,
                         replaceAfter,
                         Duration.ofSeconds(30),
-                        Path.of(System.getProperty("java.io.tmpdir", "/tmp"), "janitor")),
+                        Path.of(System.getProperty("java.io.tmpdir", "/tmp"), "janitor"),
+                        certificateRotation),
                 registry);
     }
 

@@ -37,6 +37,14 @@ enum Reason {
     KEY_UNAVAILABLE,
     KEY_CHANGED,
     AWAITING_ADOPTION,
+    ENOUGH_CACHE,
+    CACHE_TOO_SMALL,
+    TARGET_UNREACHABLE,
+    PARTITION_UNAVAILABLE,
+    CLAIM_NOT_BOUND,
+    LOADING,
+    LOADED,
+    NOT_LOADED,
     INTERNAL_ERROR;
 
     /** The name in camel case, as Kubernetes writes reasons. */

@@ -9,5 +9,11 @@ import java.time.Duration;
  * @param namespace holds the stores' Secrets and the node pods
  * @param replaceAfter how long a storage node may be down before its data moves elsewhere
  * @param scratch a folder for the metadata of the volume that is being cleaned
+ * @param certificateRotation how often the agents get a new certificate
  */
-record Settings(String namespace, Duration replaceAfter, Duration janitorPause, Path scratch) {}
+record Settings(
+        String namespace, Duration replaceAfter, Duration janitorPause, Path scratch, Duration certificateRotation) {
+    Settings(String namespace, Duration replaceAfter, Duration janitorPause, Path scratch) {
+        this(namespace, replaceAfter, janitorPause, scratch, Duration.ofDays(30));
+    }
+}

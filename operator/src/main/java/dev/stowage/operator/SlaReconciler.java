@@ -10,6 +10,7 @@ import dev.stowage.crds.StorageSLA;
 import dev.stowage.crds.StorageSLAStatus;
 import dev.stowage.volume.catalog.StoreRecord;
 import io.fabric8.kubernetes.api.model.Condition;
+import io.fabric8.kubernetes.api.model.ConfigMap;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.Secret;
 import io.fabric8.kubernetes.api.model.storage.StorageClass;
@@ -22,7 +23,9 @@ import io.javaoperatorsdk.operator.api.reconciler.UpdateControl;
 import io.javaoperatorsdk.operator.processing.event.source.EventSource;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
@@ -40,6 +43,8 @@ final class SlaReconciler implements Reconciler<StorageSLA>, Cleaner<StorageSLA>
     private final Stores stores;
     private final CephHealth health;
     private final Janitors janitors;
+    private final OperatorMetrics metrics;
+    private final CacheReports reports = new CacheReports();
 
     SlaReconciler(
             String namespace,
@@ -47,7 +52,9 @@ final class SlaReconciler implements Reconciler<StorageSLA>, Cleaner<StorageSLA>
             Admissions admissions,
             Stores stores,
             CephHealth health,
-            Janitors janitors) {
+            Janitors janitors,
+            OperatorMetrics metrics) {
+        this.metrics = metrics;
         this.janitors = janitors;
         this.namespace = namespace;
         this.backends = backends;
@@ -75,7 +82,14 @@ final class SlaReconciler implements Reconciler<StorageSLA>, Cleaner<StorageSLA>
                         Secret.class,
                         context,
                         SlaReconciler::belongsTo,
-                        scope -> scope.withLabelSelector(Names.STORE_LABEL).withNamespaces(namespace)));
+                        scope -> scope.withLabelSelector(Names.STORE_LABEL).withNamespaces(namespace)),
+                // Reports change all the time, and wait for the next regular run.
+                Watches.of(
+                        ConfigMap.class,
+                        context,
+                        (_, _) -> false,
+                        scope -> scope.withLabelSelector(Names.CACHE_REPORT_LABEL)
+                                .withNamespaces(namespace)));
     }
 
     private static boolean belongsTo(HasMetadata part, StorageSLA sla) {
@@ -102,9 +116,21 @@ final class SlaReconciler implements Reconciler<StorageSLA>, Cleaner<StorageSLA>
                 report(sla, cause);
                 applyNamespacesDespite(cause, sla, context);
             }
+            assessCache(sla, context);
             sla.publish();
         }
         return UpdateControl.<StorageSLA>noUpdate().rescheduleAfter(done ? RESYNC : RETRY);
+    }
+
+    private void assessCache(Sla sla, Context<StorageSLA> context) {
+        CacheAssessment.of(
+                        sla.spec().cache(),
+                        Objects.requireNonNullElse(sla.status().storeId(), ""),
+                        sla.status().sites().stream()
+                                .map(StorageSLAStatus.SiteRates::name)
+                                .toList(),
+                        reports.current(Watches.cached(context, ConfigMap.class), Instant.now()))
+                .applyTo(sla);
     }
 
     /** Gives false if another run is due soon. */
@@ -139,7 +165,8 @@ final class SlaReconciler implements Reconciler<StorageSLA>, Cleaner<StorageSLA>
         }
         if (sla.grant().isPresent()) {
             StoreRecord store = stores.provision(sla, network, backend, outage.get(), allSlas);
-            janitors.tend(sla.uid(), store, backend);
+            metrics.stored(store);
+            janitors.tend(sla.uid(), store, backend, stores.wrappingKey(store));
             sla.conditions()
                     .set(
                             Conditions.READY,

@@ -45,6 +45,9 @@ record StoreResources(KubernetesClient client, String namespace) {
                 Names.SECRET_USER_ID, encode(key.userId()),
                 Names.SECRET_USER_KEY, encode(key.userKey()),
                 Names.SECRET_CATALOG_POOL, encode(catalogPool)));
+        if (key.secure()) {
+            data.put(Credentials.MODE_KEY, encode(Credentials.SECURE_MODE));
+        }
         Optional.ofNullable(present)
                 .map(secret -> secret.getData().get(Names.SECRET_WRAPPING_KEY))
                 .or(() -> wrappingKey)

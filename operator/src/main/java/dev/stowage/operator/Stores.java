@@ -17,11 +17,13 @@ import dev.stowage.volume.catalog.StoreRecord;
 import dev.stowage.volume.catalog.Tenancy;
 import dev.stowage.volume.catalog.VolumeRecord;
 import java.util.ArrayList;
+import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Makes and removes an SLA's store. The grant is in the status before anything is made. The index names the store
@@ -50,7 +52,8 @@ record Stores(StoreResources resources, PoolSweeper sweeper, Pacing pacing) {
                 sla.meta().getName(),
                 sla.spec().allowedNamespaces(),
                 grant.capacityBytes(),
-                sla.spec().whenCutOff() == StorageSLASpec.WhenCutOff.READ_CACHED);
+                sla.spec().whenCutOff() == StorageSLASpec.WhenCutOff.READ_CACHED,
+                sla.spec().encryption() != null);
         Catalog catalog = backend.catalog(id);
         if (sla.status().storeId() != null && catalog.read().isEmpty()) {
             throw backend.missing(id);
@@ -68,8 +71,7 @@ record Stores(StoreResources resources, PoolSweeper sweeper, Pacing pacing) {
         if (store.isEmpty()) {
             throw backend.missing(id);
         }
-        boolean encrypted = sla.spec().encryption() != null;
-        if (!ensureSecret(id, sla, backend) && encrypted) {
+        if (!ensureSecret(id, sla, backend) && tenancy.encrypted()) {
             throw new Blocked(
                     Reason.KEY_UNAVAILABLE,
                     sla.conditions()
@@ -77,11 +79,20 @@ record Stores(StoreResources resources, PoolSweeper sweeper, Pacing pacing) {
                             .orElseThrow()
                             .getMessage());
         }
-        resources.ensureStorageClass(id, sla.storageClassName(), encrypted);
+        resources.ensureStorageClass(id, sla.storageClassName(), tenancy.encrypted());
         sla.status(sla.status()
                 .withStore(id, sla.storageClassName())
                 .withBestEffortUploads(Pacing.bestEffortUploads(grant, store.get())));
         return store.get();
+    }
+
+    byte @Nullable [] wrappingKey(StoreRecord store) {
+        return store.volumes().stream().anyMatch(VolumeRecord::encrypted)
+                ? resources
+                        .wrappingKey(store.id())
+                        .map(Base64.getDecoder()::decode)
+                        .orElse(null)
+                : null;
     }
 
     /** Gives whether the Secret has a wrapping key. */
@@ -95,16 +106,9 @@ record Stores(StoreResources resources, PoolSweeper sweeper, Pacing pacing) {
     /** Applies {@code allowedNamespaces} alone, for when the rest of a reconciliation is held up. */
     static void applyNamespaces(Sla sla, Backend backend) {
         backend.storeOf(sla)
-                .ifPresent(id -> backend.catalog(id).update(store -> {
-                    Tenancy present = store.tenancy();
-                    return store.withTenancy(new Tenancy(
-                            present.network(),
-                            present.namespace(),
-                            present.name(),
-                            sla.spec().allowedNamespaces(),
-                            present.capacityBytes(),
-                            present.readCachedWhenCutOff()));
-                }));
+                .ifPresent(id -> backend.catalog(id)
+                        .update(store -> store.withTenancy(
+                                store.tenancy().withAllowedNamespaces(sla.spec().allowedNamespaces()))));
     }
 
     private Optional<StoreRecord> applyPlan(
@@ -186,11 +190,12 @@ record Stores(StoreResources resources, PoolSweeper sweeper, Pacing pacing) {
     private static Blocked waitingFor(List<VolumeRecord> volumes) {
         String some = volumes.stream()
                 .limit(10)
-                .map(volume -> volume.name() + " (namespace " + volume.owner() + ")")
+                .map(volume -> (volume.isSnapshot() ? "the snapshot " : "") + volume.name() + " (namespace "
+                        + volume.owner() + ")")
                 .collect(Collectors.joining(", "));
         return new Blocked(
                 Reason.WAITING_FOR_VOLUMES,
-                "Deletion waits for %d volume%s: %s. Delete their PersistentVolumeClaims; a PersistentVolume must have the reclaim policy Delete."
+                "Deletion waits for %d volume%s: %s. Delete their PersistentVolumeClaims and VolumeSnapshots; a PersistentVolume or VolumeSnapshotContent must have the policy Delete."
                         .formatted(volumes.size(), volumes.size() == 1 ? "" : "s", some));
     }
 

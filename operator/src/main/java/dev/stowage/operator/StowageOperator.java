@@ -15,12 +15,14 @@ final class StowageOperator implements AutoCloseable {
     private final CephHealth health;
     private final Janitors janitors;
     private final Backends backends;
+    private final CacheChores chores;
     private final Operator operator;
 
     StowageOperator(KubernetesClient client, Settings settings, MeterRegistry registry) {
         String namespace = settings.namespace();
         health = new CephHealth(settings.replaceAfter(), System::nanoTime);
         janitors = new Janitors(settings);
+        chores = new CacheChores(client, settings);
         OperatorMetrics metrics = new OperatorMetrics(registry);
         Ledger ledger = new Ledger(client);
         PoolSweeper sweeper = new PoolSweeper(client);
@@ -40,7 +42,8 @@ final class StowageOperator implements AutoCloseable {
                         .withFinalizer(FINALIZER)
                         .withRetry(retry));
         operator.register(
-                new SlaReconciler(namespace, backends, new Admissions(client, ledger), stores, health, janitors),
+                new SlaReconciler(
+                        namespace, backends, new Admissions(client, ledger), stores, health, janitors, metrics),
                 controller -> controller
                         .withName("storagesla")
                         .withFinalizer(FINALIZER)
@@ -66,6 +69,7 @@ final class StowageOperator implements AutoCloseable {
     void start() {
         operator.start();
         janitors.start();
+        chores.start();
     }
 
     boolean informersHealthy() {
@@ -80,6 +84,7 @@ final class StowageOperator implements AutoCloseable {
     @Override
     public void close() {
         operator.stop();
+        chores.close();
         janitors.close();
         backends.close();
     }

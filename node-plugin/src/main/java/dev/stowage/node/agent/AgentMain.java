@@ -1,6 +1,7 @@
 package dev.stowage.node.agent;
 
 import dev.stowage.cache.Peer;
+import dev.stowage.cache.PeerTls;
 import dev.stowage.cache.PeerTransport;
 import dev.stowage.cache.TieredCache;
 import dev.stowage.csi.Stores;
@@ -14,6 +15,7 @@ import java.io.IOException;
 import java.lang.System.Logger.Level;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.util.function.BooleanSupplier;
 import java.util.logging.ConsoleHandler;
 import java.util.logging.Handler;
 import java.util.logging.Logger;
@@ -48,24 +50,30 @@ public final class AgentMain {
     private static void run(AgentSettings settings) throws IOException {
         Path volumesFolder = settings.dataFolder().resolve("volumes");
         Path eventsFolder = settings.dataFolder().resolve("events");
-        PrivateFiles.restrict(settings.dataFolder().resolve("cache"), volumesFolder, eventsFolder);
+        Path warmupsFolder = settings.dataFolder().resolve("warmups");
+        PrivateFiles.restrict(settings.dataFolder().resolve("cache"), volumesFolder, eventsFolder, warmupsFolder);
         RunFolder run = new RunFolder(settings.dataFolder());
         try (Closeable _ = run.lock("agent")) {
+            PeerTls tls = new PeerTls();
             TieredCache cache = TieredCache.start(
                     settings.cache(),
                     new Peer(settings.nodeName(), new InetSocketAddress(settings.address(), settings.peerPort())),
-                    PeerTransport.plain());
+                    PeerTransport.secure(tls));
             Cluster cluster = new Cluster(settings);
             Metrics metrics = new Metrics(cache);
             Descriptors descriptors = new Descriptors();
             PodEvents events = new PodEvents(cluster, run, descriptors, settings.nodeName(), eventsFolder);
             Stores stores = new Stores();
-            Host host = Host.of(settings.nodeName(), volumesFolder, cache).with(cache.pacer());
+            Host host = Host.of(settings.nodeName(), volumesFolder, cache)
+                    .with(cache.pacer())
+                    .with(settings.tuning());
+            CacheDuties duties = new CacheDuties(settings, cache, cluster, stores);
             Mounter mounter = new Mounter(host, stores, events, new Turns());
             ServedVolumes volumes = new ServedVolumes(descriptors, mounter, events);
             AgentServer server =
                     new AgentServer(run.agentSocket(), new Requests(descriptors, volumes, stores, cluster));
             Runtime.getRuntime().addShutdownHook(new Thread(() -> {
+                duties.beforeExit();
                 server.stop();
                 volumes.suspendAll();
                 cache.close();
@@ -76,12 +84,12 @@ public final class AgentMain {
                 events.start(server::isReady);
                 new JournalRescuer(mounter, cluster, descriptors).start(server::isReady);
                 new StatePruner(host, stores, cluster).start();
-                new SiteWatcher(cluster.client(), settings, cache, metrics).start();
+                duties.start(tls, metrics, warmupsFolder);
             });
-            HealthServer.start(new InetSocketAddress(settings.address(), settings.httpPort()), server::isReady, () -> {
-                descriptors
-                        .tickets()
-                        .forEach(ticket -> metrics.track(ticket.handle().store()));
+            // An agent that may not read the cluster never gets ready, which stops a rollout at its first node.
+            BooleanSupplier ready = () -> server.isReady() && duties.hasSynced();
+            HealthServer.start(new InetSocketAddress(settings.address(), settings.httpPort()), ready, () -> {
+                descriptors.tickets().forEach(metrics::track);
                 return metrics.scrape();
             });
             server.serve();

@@ -3,6 +3,8 @@ package dev.stowage.node.agent;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stowage.cache.Peer;
+import dev.stowage.cache.PeerCertificates;
+import dev.stowage.cache.PeerTls;
 import dev.stowage.cache.TieredCache;
 import dev.stowage.crds.Names;
 import dev.stowage.csi.StoreSecrets;
@@ -17,10 +19,12 @@ import java.lang.System.Logger.Level;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps the cache in the site of every store that this node is labelled for, mounted or not. While the API server is
@@ -31,16 +35,24 @@ final class SiteWatcher implements ResourceEventHandler<Object> {
 
     private final AgentSettings settings;
     private final TieredCache cache;
+    private final PeerTls tls;
     private final Metrics metrics;
     private final SharedIndexInformer<Node> nodes;
     private final SharedIndexInformer<Pod> agents;
     private final SharedIndexInformer<Secret> secrets;
+    private final SharedIndexInformer<Secret> certificates;
     private final Executor worker = Executors.newSingleThreadExecutor(
             Thread.ofPlatform().daemon().name("sites").factory());
     private final AtomicBoolean queued = new AtomicBoolean();
     private Set<String> joined = Set.of();
 
-    SiteWatcher(KubernetesClient client, AgentSettings settings, TieredCache cache, Metrics metrics) {
+    private volatile @Nullable Place place;
+
+    /** This node, and its site for each store. */
+    record Place(Node node, Map<String, String> sites) {}
+
+    SiteWatcher(KubernetesClient client, AgentSettings settings, TieredCache cache, PeerTls tls, Metrics metrics) {
+        this.tls = tls;
         this.settings = settings;
         this.cache = cache;
         this.metrics = metrics;
@@ -53,14 +65,31 @@ final class SiteWatcher implements ResourceEventHandler<Object> {
                 .inNamespace(settings.namespace())
                 .withLabel(Names.STORE_LABEL)
                 .runnableInformer(0);
+        certificates = client.secrets()
+                .inNamespace(settings.namespace())
+                .withName(Names.PEER_TLS_SECRET)
+                .runnableInformer(0);
+    }
+
+    private List<SharedIndexInformer<?>> informers() {
+        return List.of(nodes, agents, secrets, certificates);
+    }
+
+    boolean hasSynced() {
+        return informers().stream().allMatch(SharedIndexInformer::hasSynced);
+    }
+
+    /** Empty until everything has been listed, and while the cluster has no such node. */
+    Optional<Place> place() {
+        return Optional.ofNullable(place);
     }
 
     void start() {
-        for (SharedIndexInformer<?> informer : List.of(nodes, agents, secrets)) {
+        for (SharedIndexInformer<?> informer : informers()) {
             informer.addEventHandler(this);
             // Retries also when the very first listing fails.
             informer.exceptionHandler((_, _) -> true);
-            informer.start();
+            var _ = informer.start().thenRun(this::changed);
         }
     }
 
@@ -74,7 +103,8 @@ final class SiteWatcher implements ResourceEventHandler<Object> {
         boolean statusOnly = before instanceof Node was
                 && after instanceof Node now
                 && was.getMetadata().getLabels().equals(now.getMetadata().getLabels())
-                && was.getMetadata().getAnnotations().equals(now.getMetadata().getAnnotations());
+                && was.getMetadata().getAnnotations().equals(now.getMetadata().getAnnotations())
+                && Sites.role(was) == Sites.role(now);
         if (!statusOnly) {
             changed();
         }
@@ -93,6 +123,17 @@ final class SiteWatcher implements ResourceEventHandler<Object> {
 
     private void update() {
         queued.set(false);
+        // Half of the lists would take partitions away, or make this node think that it is alone.
+        if (!hasSynced()) {
+            return;
+        }
+        certificates.getStore().list().forEach(this::install);
+        Node self = nodes.getStore().getByKey(settings.nodeName());
+        if (self != null) {
+            cache.setRole(Sites.role(self));
+            cache.reserve(
+                    Sites.partitions(Sites.of(self).keySet(), secrets.getStore().list()));
+        }
         Set<String> current = new HashSet<>();
         Sites.peersByStore(
                         settings.nodeName(),
@@ -106,6 +147,19 @@ final class SiteWatcher implements ResourceEventHandler<Object> {
                 });
         joined.stream().filter(store -> !current.contains(store)).forEach(cache::leave);
         joined = current;
+        place = self == null ? null : new Place(self, Sites.of(self));
+    }
+
+    private void install(Secret secret) {
+        try {
+            tls.install(PeerCertificates.ofBase64(secret.getData()));
+        } catch (IllegalArgumentException e) {
+            LOG.log(
+                    Level.WARNING,
+                    "Passing over the Secret {0} until the operator has replaced it: {1}",
+                    Names.PEER_TLS_SECRET,
+                    e.getMessage());
+        }
     }
 
     private boolean join(String store, List<Peer> peers) {

@@ -3,6 +3,8 @@ package dev.stowage.node.agent;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stowage.cache.Placement;
+import dev.stowage.cache.churn.RepairSettings;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.HashMap;
@@ -39,12 +41,28 @@ class AgentSettingsTest {
                 .isEqualTo(folder.toFile().getTotalSpace() / 100 * 25);
     }
 
+    @Test
+    void readsThePoliciesAndThePageSize() throws IOException {
+        AgentSettings settings = with("STOWAGE_CACHE_PAGE_SIZE", "256Ki");
+        assertThat(settings.tuning().pageBytes()).isEqualTo(256 << 10);
+        assertThat(settings.cache().reservableBytes()).isEqualTo(5L << 30);
+        assertThat(settings.cache().repair()).isEqualTo(RepairSettings.DEFAULT);
+        assertThat(with("STOWAGE_CACHE_PLACEMENT", "stable-first").cache().placement())
+                .isEqualTo(Placement.STABLE_FIRST);
+    }
+
     @ParameterizedTest
     @CsvSource({
         "STOWAGE_CACHE_DISK_SIZE,10GB",
         "STOWAGE_CACHE_DISK_SIZE,999999999999Ti",
         "STOWAGE_CACHE_FREE_SPACE_FLOOR,100%",
         "STOWAGE_CACHE_MEMORY_SIZE,100Ti",
+        "STOWAGE_CACHE_PAGE_SIZE,100Ki",
+        "STOWAGE_CACHE_PAGE_SIZE,8Mi",
+        "STOWAGE_CACHE_EVICTION,fifo",
+        "STOWAGE_CACHE_PLACEMENT,anywhere",
+        "STOWAGE_CACHE_RESERVABLE_PERCENT,101",
+        "STOWAGE_CACHE_REPAIR_RATIO,NaN",
         "STOWAGE_PEER_PORT,70000",
         "STOWAGE_NODE_NAME,''"
     })

@@ -2,16 +2,20 @@ package dev.stowage.node.agent;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stowage.cache.NodeRole;
 import dev.stowage.cache.Peer;
 import dev.stowage.crds.Names;
 import io.fabric8.kubernetes.api.model.Node;
 import io.fabric8.kubernetes.api.model.NodeBuilder;
 import io.fabric8.kubernetes.api.model.Pod;
 import io.fabric8.kubernetes.api.model.PodBuilder;
+import io.fabric8.kubernetes.api.model.Secret;
+import io.fabric8.kubernetes.api.model.SecretBuilder;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.junit.jupiter.api.Test;
 
 class SitesTest {
@@ -39,6 +43,49 @@ class SitesTest {
                 .withPodIP(address)
                 .endStatus()
                 .build();
+    }
+
+    private static Secret asking(String store, String bytes, int year) {
+        return new SecretBuilder()
+                .withNewMetadata()
+                .withName(Names.storeSecret(store))
+                .addToLabels(Names.STORE_LABEL, store)
+                .addToAnnotations(Names.PARTITION_ANNOTATION, bytes)
+                .addToAnnotations(Names.PARTITION_SINCE_ANNOTATION, year + "-01-01T00:00:00Z")
+                .endMetadata()
+                .build();
+    }
+
+    @Test
+    void partitionsAreThoseOfThisNodesStoresInTheOrderOfAsking() {
+        String earlier = "00000000000000bb";
+        List<Secret> secrets =
+                List.of(asking(STORE, "1", 2022), asking(earlier, "2", 2021), asking("00000000000000cc", "3", 2020));
+        assertThat(Sites.partitions(Set.of(STORE, earlier), secrets))
+                .containsExactly(Map.entry(earlier, 2L), Map.entry(STORE, 1L));
+    }
+
+    @Test
+    void aStableNodeLeavesWhenItIsCordonedOrAnAutoscalerTaintsIt() {
+        Node stable = new NodeBuilder()
+                .withNewMetadata()
+                .addToLabels(Names.STABLE_NODE_LABEL, "true")
+                .endMetadata()
+                .build();
+        assertThat(Sites.role(node("a", STORE, "nyc"))).isEqualTo(NodeRole.ORDINARY);
+        assertThat(Sites.role(stable)).isEqualTo(NodeRole.STABLE);
+        assertThat(Sites.role(stable.edit()
+                        .withNewSpec()
+                        .withUnschedulable()
+                        .endSpec()
+                        .build()))
+                .isEqualTo(NodeRole.LEAVING);
+        assertThat(Sites.role(stable.edit()
+                        .withNewSpec()
+                        .addNewTaint("NoSchedule", "karpenter.sh/disrupted", null, null)
+                        .endSpec()
+                        .build()))
+                .isEqualTo(NodeRole.LEAVING);
     }
 
     @Test
