@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
 /**
@@ -84,7 +85,7 @@ public final class Janitor {
                 .filter(member -> tail.used().contains(new Tree(member.tree())))
                 .toList();
         for (VolumeRecord member : used.isEmpty() ? List.of(volume) : used) {
-            if (!visit(member, quiet)) {
+            if (!visit(member, quiet, store)) {
                 return false;
             }
             quiet = Duration.ZERO;
@@ -94,24 +95,26 @@ public final class Janitor {
     }
 
     /** Cleans one tree and what the family shares, unless a node has a session that it may come back to. */
-    private boolean visit(VolumeRecord member, Duration quiet) {
+    private boolean visit(VolumeRecord member, Duration quiet, StoreRecord store) {
         Cursor end = requireNonNull(tails.get(member.family())).cursor();
         try (Inspection inspection = volumes.inspect(member.id(), host)) {
             List<SessionRecord> sessions = inspection.familySessions();
             boolean abandoned = quiet.compareTo(QUIET_BEFORE_FENCING) > 0
                     && follow(member).cursor().equals(end);
-            if (!abandoned
-                    && !sessions.stream()
-                            .allMatch(session -> session.opening().node().equals(host.name()))) {
+            Predicate<SessionRecord> own = session -> session.opening().node().equals(host.name());
+            Predicate<SessionRecord> deleted = session -> store.discarded()
+                    .contains(new StoreRecord.Discarded(
+                            member.family(), session.tree().number()));
+            if (!abandoned && !sessions.stream().allMatch(own.or(deleted))) {
                 return false;
             }
-            // A mount fences only the sessions of its own tree.
-            List<LogEntry.Close> relatives = sessions.stream()
-                    .filter(session -> session.tree().number() != member.tree())
+            // The mount would fence only the sessions of its own tree, and may take up the last janitor's.
+            List<LogEntry.Close> expiries = sessions.stream()
+                    .filter(own.negate().or(session -> session.tree().number() != member.tree()))
                     .map(SessionRecord::expiry)
                     .toList();
-            if (!relatives.isEmpty()
-                    && !volumes.log(member).append(follow(member).cursor().segment(), relatives)) {
+            if (!expiries.isEmpty()
+                    && !volumes.log(member).append(follow(member).cursor().segment(), expiries)) {
                 return false;
             }
             Mount mount = inspection.mount();

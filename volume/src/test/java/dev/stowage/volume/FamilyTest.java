@@ -146,6 +146,19 @@ class FamilyTest extends SimulatedMounts {
     }
 
     @Test
+    void theJanitorDoesNotWaitForTheDeadMountOfADeletedClone() {
+        simulate(() -> {
+            Mount dead = mount(clone("clone", volume), "dead");
+            new Shell(dead).write("file", 0, OLD);
+            dead.sync();
+            dead.detach();
+            volumes.delete(dead.handle().volume());
+            assertThat(janitorVisits(Duration.ofMinutes(1))).isEqualTo(1);
+            assertThat(chunks()).isEmpty();
+        });
+    }
+
+    @Test
     void aMountOfADeletedMemberStopsAndCanBeClosed() {
         simulate(() -> {
             Mount clone = mount(clone("clone", volume), "node");
