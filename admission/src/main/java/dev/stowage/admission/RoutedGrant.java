@@ -46,9 +46,12 @@ public final class RoutedGrant {
     /**
      * For each of a grant's sites, the nearest of some storage nodes. Of a chunk's members other than the source, that
      * is the fallback. Nothing if the valid network no longer has the sites, nodes and paths.
+     *
+     * @param preferred for each site, the node to take among equally near ones
      */
-    public static Map<String, String> nearest(StorageNetworkSpec network, Grant grant, List<String> nodes) {
-        List<Chunk> one = List.of(new Chunk(1, nodes, Map.of(), Map.of()));
+    public static Map<String, String> nearest(
+            StorageNetworkSpec network, Grant grant, List<String> nodes, Map<String, String> preferred) {
+        List<Chunk> one = List.of(new Chunk(1, nodes, preferred, Map.of()));
         return of(network, new Grant(grant.sites(), grant.capacityBytes(), one, Reservation.NONE))
                 .map(routed -> routed.chunks.getFirst().sources())
                 .orElse(Map.of());
