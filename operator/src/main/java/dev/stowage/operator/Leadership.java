@@ -17,9 +17,11 @@ import java.util.concurrent.atomic.AtomicReference;
 final class Leadership implements AutoCloseable {
     static final String LEASE = "stowage-operator";
 
-    private static final Duration LEASE_DURATION = Duration.ofSeconds(12);
-    private static final Duration RENEW_DEADLINE = Duration.ofSeconds(10);
-    private static final Duration RETRY_PERIOD = Duration.ofSeconds(1);
+    private static final Duration RENEW_DEADLINE = Duration.ofSeconds(9);
+    private static final Duration RETRY_PERIOD = Duration.ofMillis(500);
+
+    /** A Lease outlasts its holder's deadline by this much, which must cover the difference between two nodes' clocks. */
+    private static final Duration MARGIN = Duration.ofSeconds(2);
 
     private final AtomicBoolean over = new AtomicBoolean();
     private final AtomicReference<String> leader = new AtomicReference<>("");
@@ -33,6 +35,16 @@ final class Leadership implements AutoCloseable {
      * @param onDeposed must stop all work at once, since another operator starts within seconds
      */
     Leadership(KubernetesClient client, String namespace, String identity, Runnable onElected, Runnable onDeposed) {
+        this(client, namespace, identity, RENEW_DEADLINE, onElected, onDeposed);
+    }
+
+    Leadership(
+            KubernetesClient client,
+            String namespace,
+            String identity,
+            Duration renewDeadline,
+            Runnable onElected,
+            Runnable onDeposed) {
         this.identity = identity;
         Runnable onStop = () -> {
             if (over.compareAndSet(false, true)) {
@@ -42,9 +54,9 @@ final class Leadership implements AutoCloseable {
         this.election = client.leaderElector()
                 .withConfig(new LeaderElectionConfigBuilder()
                         .withName(LEASE)
-                        .withLock(new WatchedLock(namespace, identity, onStop))
-                        .withLeaseDuration(LEASE_DURATION)
-                        .withRenewDeadline(RENEW_DEADLINE)
+                        .withLock(new WatchedLock(namespace, identity, renewDeadline, onStop))
+                        .withLeaseDuration(renewDeadline.plus(MARGIN))
+                        .withRenewDeadline(renewDeadline)
                         .withRetryPeriod(RETRY_PERIOD)
                         .withReleaseOnCancel(true)
                         .withLeaderCallbacks(new LeaderCallbacks(
@@ -69,10 +81,12 @@ final class Leadership implements AutoCloseable {
     /** The elector notices a missed deadline only between calls, and one call to a silent API server can take minutes. */
     private static final class WatchedLock extends LeaseLock {
         private final AtomicLong renewals = new AtomicLong();
+        private final Duration renewDeadline;
         private final Runnable onExpiry;
 
-        WatchedLock(String namespace, String identity, Runnable onExpiry) {
+        WatchedLock(String namespace, String identity, Duration renewDeadline, Runnable onExpiry) {
             super(namespace, LEASE, identity);
+            this.renewDeadline = renewDeadline;
             this.onExpiry = onExpiry;
         }
 
@@ -87,7 +101,7 @@ final class Leadership implements AutoCloseable {
         }
 
         private void renew(Runnable write) {
-            long deadline = System.nanoTime() + RENEW_DEADLINE.toNanos();
+            long deadline = System.nanoTime() + renewDeadline.toNanos();
             write.run();
             long renewal = renewals.incrementAndGet();
             CompletableFuture.delayedExecutor(deadline - System.nanoTime(), TimeUnit.NANOSECONDS, Runnable::run)

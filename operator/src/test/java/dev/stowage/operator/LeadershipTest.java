@@ -6,6 +6,7 @@ import static dev.stowage.operator.Cluster.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.fabric8.kubernetes.client.KubernetesClient;
+import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -50,7 +51,12 @@ class LeadershipTest {
                     }
                 });
                 Leadership leader = new Leadership(
-                        client, NAMESPACE, "cut-off", () -> elected.set(true), () -> deposed.complete(true))) {
+                        client,
+                        NAMESPACE,
+                        "cut-off",
+                        Duration.ofSeconds(2),
+                        () -> elected.set(true),
+                        () -> deposed.complete(true))) {
             try {
                 assertThat(deposed).succeedsWithin(Cluster.PATIENCE);
                 assertThat(leader.standingBy()).isFalse();

@@ -14,6 +14,8 @@ import dev.stowage.crds.Names;
 import dev.stowage.crds.StorageSLA;
 import dev.stowage.volume.catalog.StoreIndex;
 import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.fabric8.kubernetes.client.dsl.base.PatchContext;
+import io.fabric8.kubernetes.client.dsl.base.PatchType;
 import io.micrometer.core.instrument.Timer;
 import java.util.List;
 import java.util.Objects;
@@ -137,7 +139,14 @@ class RestartTest extends Scenario {
                         .sum();
         eventually(() -> assertThat(runs.apply("storagesla")).isGreaterThanOrEqualTo(3));
         long networkRuns = runs.apply("storagenetwork");
-        eventually(() -> assertThat(runs.apply("storagenetwork")).isGreaterThanOrEqualTo(networkRuns + 2));
+        eventually(() -> {
+            // Any change to an SLA wakes its network, which otherwise looks only every few seconds.
+            sla("rejected")
+                    .patch(
+                            PatchContext.of(PatchType.JSON_MERGE),
+                            "{\"metadata\": {\"annotations\": {\"poke\": \"%d\"}}}".formatted(System.nanoTime()));
+            assertThat(runs.apply("storagenetwork")).isGreaterThanOrEqualTo(networkRuns + 2);
+        });
     }
 
     private List<Object> cephVersions(String store) {
