@@ -21,6 +21,7 @@ public final class SpareRates {
     /** The weight of a site's background work beside its best-effort writes. */
     private static final double BACKGROUND = 0.25;
 
+    private static final double ROUNDING = 1.001;
     private static final long UNIT = 1_000_000_000_000L;
 
     /** A site's rates in bits a second. The upload is the granted one, if there is one. */
@@ -42,8 +43,28 @@ public final class SpareRates {
         return new SpareRates(
                 network,
                 RoutedGrant.of(network, grant).stream()
-                        .flatMap(routed -> routed.sites().stream().map(site -> use(routed, site)))
+                        .flatMap(routed -> {
+                            Map<Resource, Long> leaving = heldForEarlierPlan(
+                                    grant.reservation(), routed.grant().reservation());
+                            return routed.sites().stream().map(site -> use(routed, site, leaving));
+                        })
                         .toList());
+    }
+
+    /** The reservations that are larger than the present plan needs. */
+    private static Map<Resource, Long> heldForEarlierPlan(Reservation held, Reservation needed) {
+        Map<Resource, Long> larger = new HashMap<>();
+        held.links().forEach((hop, rate) -> {
+            if (rate > ROUNDING * needed.links().getOrDefault(hop, 0L)) {
+                larger.put(new Resource.Link(hop), rate);
+            }
+        });
+        held.nodeRates().forEach((node, rate) -> {
+            if (rate > ROUNDING * needed.nodeRates().getOrDefault(node, 0L)) {
+                larger.put(new Resource.Node(node), rate);
+            }
+        });
+        return larger;
     }
 
     /**
@@ -90,11 +111,18 @@ public final class SpareRates {
                 Math.max(0, usable - capacities.reserved(resource)) + OF_HEADROOM * (capacity - usable));
     }
 
-    private static Use use(RoutedGrant routed, SiteRate site) {
+    /**
+     * Half of background work is reading. A move reads over an earlier plan's paths, of which only the reservation is
+     * known: no larger a part of a site's reads takes a link than that is of its rate.
+     */
+    private static Use use(RoutedGrant routed, SiteRate site, Map<Resource, Long> leaving) {
+        Map<Resource, Double> background = unitLoads(routed, new SiteRate(site.name(), UNIT / 2, UNIT / 2));
+        leaving.forEach((resource, held) ->
+                background.merge(resource, Math.min(1, (double) held / site.downloadBitsPerSecond()) / 2, Double::sum));
         return new Use(
                 site,
                 site.uploadBitsPerSecond() > 0 ? Map.of() : unitLoads(routed, new SiteRate(site.name(), 1, UNIT)),
-                unitLoads(routed, new SiteRate(site.name(), UNIT / 2, UNIT / 2)));
+                background);
     }
 
     /** The load of one site alone, over {@link #UNIT}. The solver needs some rate of the others, too small to count. */

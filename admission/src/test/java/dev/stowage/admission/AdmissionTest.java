@@ -95,6 +95,27 @@ class AdmissionTest {
     }
 
     @Test
+    void aMoveKeepsToWhatIsSpareOnThePathsThatItLeaves() {
+        AdmissionRequest request = request("allowedNodes: [a], " + rate("10Mbps"));
+        Grant next = grant(request);
+        Reservation both = next.reservation()
+                .max(grant(request("allowedNodes: [b], " + rate("10Mbps"))).reservation());
+        Grant moving = new Grant(next.sites(), next.capacityBytes(), next.chunks(), both);
+        Reservation all = both.plus(new Reservation(Map.of(new Hop("B", "S"), 87_000_000L), Map.of(), Map.of()));
+        // Half of the background rate is read over the old link, which has 3Mbps left.
+        assertThat(SpareRates.of(request.network(), moving)
+                        .beside(List.of(), all)
+                        .get("s")
+                        .background())
+                .isEqualTo(6_000_000);
+        assertThat(SpareRates.of(request.network(), next)
+                        .beside(List.of(), all)
+                        .get("s")
+                        .background())
+                .isGreaterThan(40_000_000);
+    }
+
+    @Test
     void headroomIsKeptFree() {
         Grant grant = grant(request(
                 NETWORK.replace("headroomPercent: 0", ""),
