@@ -16,7 +16,7 @@ import picocli.CommandLine.Option;
 @Command(
         name = "cache",
         description =
-                "Compare no cache, a local one and the cooperative one on eight agents and a local Ceph, and time the directory's recovery. Needs root, and about ten minutes.",
+                "Compare no cache, a local one and the cooperative one on eight agents and a local Ceph, and time the directory's recovery. Needs root, and about 15 minutes.",
         showDefaultValues = true,
         sortOptions = false,
         footer = "%nA short run:%n  stowage bench cache --operations 300 --kills 2 --kill-every 10")
@@ -40,6 +40,13 @@ final class BenchCacheCommand implements Runnable {
     int roundTripMillis = 20;
 
     @Option(
+            names = "--lan-mbps",
+            paramLabel = "N",
+            split = ",",
+            description = "The rates of the store's link on the LAN in Mbit/s, each 10 to 100000.")
+    List<Integer> lanMegabits = List.of(200, 1000);
+
+    @Option(
             names = "--load",
             paramLabel = "THREADS",
             description = "Outside readers of 128 KiB that load the store on the LAN, 0 to 64.")
@@ -56,12 +63,13 @@ final class BenchCacheCommand implements Runnable {
 
     @Override
     public void run() {
-        if (parts.isEmpty()) {
-            throw new InputException("--parts needs at least one of wan, lan and kills.");
+        if (parts.isEmpty() || lanMegabits.isEmpty()) {
+            throw new InputException("--parts and --lan-mbps each need at least one value.");
         }
         Ranges.check("--operations", operations, 100, 20_000);
         Ranges.check("--wan-mbps", wanMegabits, 10, 10_000);
         Ranges.check("--round-trip", roundTripMillis, 0, 200);
+        lanMegabits.forEach(rate -> Ranges.check("--lan-mbps", rate, 10, 100_000));
         Ranges.check("--load", loadThreads, 0, 64);
         Ranges.check("--kills", kills, 1, 100);
         Ranges.check("--kill-every", killEverySeconds, 5, 600);
@@ -71,6 +79,7 @@ final class BenchCacheCommand implements Runnable {
                 wanMegabits * 1_000_000L,
                 fullDuplex,
                 Duration.ofMillis(roundTripMillis),
+                lanMegabits.stream().distinct().toList(),
                 loadThreads,
                 kills,
                 Duration.ofSeconds(killEverySeconds));

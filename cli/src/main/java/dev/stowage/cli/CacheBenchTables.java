@@ -21,8 +21,17 @@ final class CacheBenchTables {
     }
 
     private static String wan(CacheReport report) {
-        TextTable table = new TextTable(
-                List.of("BEHIND A WAN", "CACHE", "HITS", "READ MiB", "WAN MiB", "SAVED", "MEAN ms", "SAVED", "P99 ms"));
+        TextTable table = new TextTable(List.of(
+                "BEHIND A WAN",
+                "CACHE",
+                "HITS",
+                "READ MiB",
+                "WAN MiB",
+                "SAVED",
+                "MEAN ms",
+                "SAVED",
+                "P99 ms",
+                "CORES"));
         for (Run run : report.wan()) {
             Run baseline = report.baseline(run);
             table.add(List.of(
@@ -34,13 +43,15 @@ final class CacheBenchTables {
                     percent(1 - (double) run.linkBytes() / baseline.linkBytes(), 1),
                     number(run.meanMillis(), 0),
                     percent(1 - run.meanMillis() / baseline.meanMillis(), 1),
-                    number(run.p99Millis(), 0)));
+                    number(run.p99Millis(), 0),
+                    number(run.cores(), 1)));
         }
         return table.render();
     }
 
     private static String lan(CacheReport report) {
-        TextTable table = new TextTable(List.of("ON A LAN", "CACHE", "HITS", "READS/s", "MEAN ms", "SAVED", "P99 ms"));
+        TextTable table =
+                new TextTable(List.of("ON A LAN", "CACHE", "HITS", "READS/s", "MEAN ms", "SAVED", "P99 ms", "CORES"));
         for (Run run : report.lan()) {
             table.add(List.of(
                     run.workload(),
@@ -49,7 +60,8 @@ final class CacheBenchTables {
                     number(run.operations() / run.seconds(), 0),
                     number(run.meanMillis(), 2),
                     percent(1 - run.meanMillis() / report.baseline(run).meanMillis(), 1),
-                    number(run.p99Millis(), 1)));
+                    number(run.p99Millis(), 1),
+                    number(run.cores(), 1)));
         }
         return table.render();
     }

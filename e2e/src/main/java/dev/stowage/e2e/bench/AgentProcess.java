@@ -52,6 +52,10 @@ final class AgentProcess implements AutoCloseable {
         });
     }
 
+    Duration processorTime() {
+        return process.info().totalCpuDuration().orElse(Duration.ZERO);
+    }
+
     Answer call(AgentRequest request) {
         try {
             Connection connection = idle.poll();

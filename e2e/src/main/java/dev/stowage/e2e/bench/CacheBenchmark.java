@@ -29,6 +29,7 @@ public final class CacheBenchmark {
      *
      * @param operations in each run behind the WAN; the data and the runs on the LAN grow in proportion
      * @param fullDuplex whether each direction of the WAN has the rate to itself
+     * @param lanMegabits the rates of the store's link at which the LAN is measured
      * @param loadThreads the outside readers that load the store on the LAN
      */
     public record Options(
@@ -37,6 +38,7 @@ public final class CacheBenchmark {
             long wanBitsPerSecond,
             boolean fullDuplex,
             Duration roundTrip,
+            List<Integer> lanMegabits,
             int loadThreads,
             int kills,
             Duration killEvery) {}

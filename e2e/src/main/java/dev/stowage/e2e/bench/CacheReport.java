@@ -14,6 +14,7 @@ public record CacheReport(List<Run> wan, List<Run> lan, List<Kill> kills) {
     /**
      * One workload under one kind of cache.
      *
+     * @param cores that the agents kept busy
      * @param askedBytes what the operations read
      * @param linkBytes both ways, headers included, and on the LAN the other clients' load too
      * @param servedBytes whole or partial pages, by the tier that had them; none without a cache
@@ -23,6 +24,7 @@ public record CacheReport(List<Run> wan, List<Run> lan, List<Kill> kills) {
             String cache,
             int operations,
             double seconds,
+            double cores,
             double meanMillis,
             double p99Millis,
             long askedBytes,

@@ -2,6 +2,7 @@ package dev.stowage.e2e.bench;
 
 import dev.stowage.cache.Tier;
 import dev.stowage.localceph.Wait;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -28,9 +29,11 @@ record Clients(Fleet fleet, int agents, int threads) {
         fleet.settle();
         Map<Tier, Long> servedBefore = fleet.served();
         ShapedLink.Bytes before = fleet.link().bytes();
+        Duration busyBefore = fleet.processorTime();
         long began = System.nanoTime();
         long[] nanos = run(requests);
         double seconds = (System.nanoTime() - began) / 1e9;
+        double cores = fleet.processorTime().minus(busyBefore).toNanos() / 1e9 / seconds;
         long linkBytes = fleet.link().bytes().since(before).total();
         Map<Tier, Long> served = fleet.served();
         servedBefore.forEach((tier, bytes) -> served.merge(tier, -bytes, Long::sum));
@@ -40,6 +43,7 @@ record Clients(Fleet fleet, int agents, int threads) {
                 cache,
                 nanos.length,
                 seconds,
+                cores,
                 Arrays.stream(nanos).average().orElseThrow() / 1e6,
                 nanos[(int) (nanos.length * 0.99)] / 1e6,
                 requests.stream().mapToLong(AgentRequest::length).sum(),

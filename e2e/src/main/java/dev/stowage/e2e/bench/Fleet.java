@@ -135,6 +135,11 @@ final class Fleet implements AutoCloseable {
         return bytes;
     }
 
+    /** What all the processes have used so far. */
+    Duration processorTime() {
+        return processes.values().stream().map(AgentProcess::processorTime).reduce(Duration.ZERO, Duration::plus);
+    }
+
     private Path folder(int number) {
         return folder.resolve("agent-" + number);
     }

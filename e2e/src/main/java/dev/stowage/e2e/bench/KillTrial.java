@@ -3,6 +3,7 @@ package dev.stowage.e2e.bench;
 import dev.stowage.e2e.bench.AgentRequest.Kind;
 import dev.stowage.e2e.host.Progress;
 import dev.stowage.localceph.StepFailedException;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -27,7 +28,7 @@ final class KillTrial {
     List<CacheReport.Kill> run() {
         fleet.start(data.volume(), Fleet.AGENTS, 0, data.cacheBytes(), true);
         new Clients(fleet, Fleet.AGENTS, Fleet.AGENTS).run(data.warmUp());
-        fleet.link().shape(LanTrial.GIGABIT);
+        fleet.link().shape(LanTrial.lan(Collections.max(options.lanMegabits())));
         return IntStream.range(0, options.kills())
                 .mapToObj(round -> kill(round % Fleet.AGENTS))
                 .toList();

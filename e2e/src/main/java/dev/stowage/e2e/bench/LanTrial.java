@@ -8,13 +8,12 @@ import dev.stowage.e2e.bench.AgentRequest.Kind;
 import dev.stowage.e2e.host.Progress;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
 
 /** The set-up of NDM-Cache: small reads from a loaded store on a LAN, one at a time on each client. */
 final class LanTrial {
-    static final ShapedLink.Shape GIGABIT = new ShapedLink.Shape(1_000_000_000, false, Duration.ZERO);
-
     private static final String WITH_MEMORY = COOPERATIVE + ", with memory";
     private static final String PLAIN = "plain RADOS";
 
@@ -32,21 +31,25 @@ final class LanTrial {
 
     List<CacheReport.Run> run() {
         progress.say("On the LAN: letting the agents compile their code");
-        for (boolean cooperative : List.of(false, true)) {
-            fleet.start(data.volume(), Fleet.AGENTS, data.cacheBytes() / 4, data.cacheBytes(), cooperative);
-            new Clients(fleet, Fleet.AGENTS, Fleet.AGENTS).run(data.random(Kind.READ, 4 * options.operations(), 4));
-        }
+        fleet.start(data.volume(), Fleet.AGENTS, data.cacheBytes() / 4, data.cacheBytes(), true);
+        new Clients(fleet, Fleet.AGENTS, Fleet.AGENTS).run(data.random(Kind.READ, 16 * options.operations(), 0));
         List<CacheReport.Run> runs = new ArrayList<>();
         for (int clients : List.of(Fleet.AGENTS, 2)) {
             for (String cache : List.of(PLAIN, NO_CACHE, LOCAL, COOPERATIVE, WITH_MEMORY)) {
                 progress.say("On the LAN, %d clients, %s".formatted(clients, cache));
-                runs.add(measure(clients, cache));
+                runs.addAll(measure(clients, cache));
             }
         }
+        List<String> workloads = runs.stream().map(CacheReport.Run::workload).toList();
+        runs.sort(Comparator.comparingInt(run -> workloads.indexOf(run.workload())));
         return runs;
     }
 
-    private CacheReport.Run measure(int agents, String cache) {
+    static ShapedLink.Shape lan(int megabits) {
+        return new ShapedLink.Shape(megabits * 1_000_000L, false, Duration.ZERO);
+    }
+
+    private List<CacheReport.Run> measure(int agents, String cache) {
         boolean cached = !cache.equals(PLAIN) && !cache.equals(NO_CACHE);
         fleet.start(
                 data.volume(),
@@ -58,11 +61,19 @@ final class LanTrial {
         Clients clients = new Clients(fleet, agents, agents);
         Kind kind = cache.equals(PLAIN) ? Kind.GET : Kind.READ;
         clients.run(cached ? data.warmUp() : data.random(kind, options.operations() / 2, 1));
-        fleet.link().shape(GIGABIT);
-        try (var _ = new BackgroundLoad(
-                options.loadThreads(),
-                _ -> outsider.call(data.next(Kind.GET, SmallReads.LARGEST_READ, ThreadLocalRandom.current())))) {
-            return clients.measure(agents + " clients", cache, data.random(kind, options.operations() * agents / 2, 2));
+        int reads = agents == Fleet.AGENTS ? options.operations() : options.operations() / 2;
+        List<CacheReport.Run> runs = new ArrayList<>();
+        for (int megabits : options.lanMegabits()) {
+            fleet.link().shape(lan(megabits));
+            try (var _ = new BackgroundLoad(
+                    options.loadThreads(),
+                    _ -> outsider.call(data.next(Kind.GET, SmallReads.LARGEST_READ, ThreadLocalRandom.current())))) {
+                runs.add(clients.measure(
+                        "%d clients, %d Mbit/s".formatted(agents, megabits),
+                        cache,
+                        data.random(kind, reads, 2 + runs.size())));
+            }
         }
+        return runs;
     }
 }
