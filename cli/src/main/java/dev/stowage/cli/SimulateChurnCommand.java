@@ -63,11 +63,8 @@ final class SimulateChurnCommand implements Runnable {
             description = "Between two rounds of a manager, counting all hosts', 50 to 100000.")
     int roundQueries = 500;
 
-    @Option(names = "--runs", paramLabel = "N", description = "Take the mean of this many seeds, 1 to 100.")
-    int runs = 1;
-
-    @Option(names = "--seed", paramLabel = "N", description = "The first seed.")
-    long seed = 1;
+    @Mixin
+    RunOptions runs = new RunOptions(1);
 
     @Mixin
     ReportOptions report = new ReportOptions();
@@ -89,7 +86,7 @@ final class SimulateChurnCommand implements Runnable {
                 }
             }
         }
-        ChurnReport result = new ChurnReport(setup(churns.getFirst(), 0), settings(0), runs, rows);
+        ChurnReport result = new ChurnReport(setup(churns.getFirst(), 0), settings(0), runs.count, rows);
         report.print(result.table(), result.json());
         chart.write(result::chart);
     }
@@ -105,24 +102,24 @@ final class SimulateChurnCommand implements Runnable {
         Ranges.check("--hop-limit", hopLimit, 1, ChurnSetup.MANAGERS);
         Ranges.check("--rejoin", rejoin, 0.01, 1);
         Ranges.check("--round", roundQueries, 50, 100_000);
-        Ranges.check("--runs", runs, 1, 100);
+        runs.check();
         Ranges.check(
                 "The number of --churn values times --candidates values times --runs",
-                (long) churns.size() * candidateShares.size() * runs,
+                (long) churns.size() * candidateShares.size() * runs.count,
                 1,
                 MOST_RUNS);
         chart.check();
     }
 
     private List<ChurnOutcome> simulate(double churn, Scheme scheme, double share) {
-        return IntStream.range(0, runs)
+        return IntStream.range(0, runs.count)
                 .parallel()
                 .mapToObj(run -> ChurnSimulation.run(setup(churn, run), scheme, settings(share)))
                 .toList();
     }
 
     private ChurnSetup setup(double churn, int run) {
-        return new ChurnSetup(churn, rejoin, hopLimit, roundQueries, seed + run);
+        return new ChurnSetup(churn, rejoin, hopLimit, roundQueries, runs.seed + run);
     }
 
     private RepairSettings settings(double share) {

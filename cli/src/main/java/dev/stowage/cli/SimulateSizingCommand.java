@@ -30,17 +30,14 @@ final class SimulateSizingCommand implements Callable<Integer> {
     @Option(names = "--tier", paramLabel = "TIER", description = "memory, or disk, which takes far longer.")
     Where tier = Where.MEMORY;
 
-    @Option(names = "--runs", paramLabel = "N", description = "Take the mean of this many, 1 to 100.")
-    int runs = 10;
-
     @Option(
             names = "--reads",
             paramLabel = "N",
             description = "Measured in each run, after as many that are discarded, 100 to 1000000.")
     int reads = 4000;
 
-    @Option(names = "--seed", paramLabel = "N", description = "The first seed.")
-    long seed = 1;
+    @Mixin
+    RunOptions runs = new RunOptions(10);
 
     @Mixin
     ReportOptions report = new ReportOptions();
@@ -50,7 +47,7 @@ final class SimulateSizingCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        Ranges.check("--runs", runs, 1, 100);
+        runs.check();
         Ranges.check("--reads", reads, 100, 1_000_000);
         chart.check();
         List<SizingReport.Row> rows = new ArrayList<>();
@@ -73,10 +70,10 @@ final class SimulateSizingCommand implements Callable<Integer> {
         try {
             ModelCheck check = new ModelCheck(tier == Where.DISK ? Tier.DISK : Tier.MEMORY, folder, reads);
             double sum = 0;
-            for (int run = 0; run < runs; run++) {
-                sum += check.measure(scenario, eviction, seed + run);
+            for (int run = 0; run < runs.count; run++) {
+                sum += check.measure(scenario, eviction, runs.seed + run);
             }
-            return sum / runs;
+            return sum / runs.count;
         } finally {
             LocalFiles.deleteTree(folder);
         }

@@ -8,6 +8,7 @@ import dev.stowage.cache.Tier;
 import dev.stowage.cache.policy.Eviction;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.SplittableRandom;
 import java.util.random.RandomGenerator;
 import org.junit.jupiter.api.Test;
@@ -36,11 +37,15 @@ class HitRatioModelTest {
         assertThat(mix.published()).isGreaterThan(measured + 0.05);
     }
 
-    @Test
-    void partitionsOnDiskHitAsPublished(@TempDir Path folder) throws IOException {
-        Scenario mix = Scenario.Sweep.SEPARATE_FEW.scenarios().get(5);
-        assertThat(new ModelCheck(Tier.DISK, folder, 500).measure(mix, Eviction.RANDOM, 1))
-                .isCloseTo(mix.published(), within(0.05));
+    @ParameterizedTest
+    @EnumSource
+    void theDiskTierHitsExactlyAsTheMemoryTierDoes(Eviction eviction, @TempDir Path folder) throws IOException {
+        ModelCheck disk = new ModelCheck(Tier.DISK, folder, 200);
+        ModelCheck memory = new ModelCheck(Tier.MEMORY, folder, 200);
+        for (Scenario.Sweep sweep : List.of(Scenario.Sweep.SEPARATE_FEW, Scenario.Sweep.TOGETHER_FEW)) {
+            Scenario mix = sweep.scenarios().get(5);
+            assertThat(disk.measure(mix, eviction, 1)).isEqualTo(memory.measure(mix, eviction, 1));
+        }
     }
 
     @ParameterizedTest
