@@ -20,6 +20,8 @@ spec:
       {{- include "stowage.pod" (append $controller .Values.controller) | nindent 6 }}
       containers:
         - {{ include "stowage.container" (append $controller "-XX:MaxRAMPercentage=30") | indent 10 | trim }}
+            # One name for the unpacked library, so that a killed controller leaves no copy behind.
+            - {name: ROCKSDB_SHAREDLIB_DIR, value: /tmp}
           {{- include "stowage.unprivileged" 65532 | nindent 10 }}
           volumeMounts:
             - {name: socket, mountPath: /csi}
@@ -40,6 +42,26 @@ spec:
           {{- include "stowage.unprivileged" 65532 | nindent 10 }}
           volumeMounts:
             - {name: socket, mountPath: /csi}
+        {{- /* Watching every pod would only spare the driver calls that it can answer. */}}
+        {{- $sidecars := dict "resizer" (list "--handle-volume-inuse-error=false") }}
+        {{- if .Capabilities.APIVersions.Has "snapshot.storage.k8s.io/v1" }}
+        {{- /* The metadata names the snapshot's namespace, which the controller checks. */}}
+        {{- $_ := set $sidecars "snapshotter" (list "--extra-create-metadata" "--feature-gates=CSIVolumeGroupSnapshot=false") }}
+        {{- end }}
+        {{- range $name, $flags := $sidecars }}
+        - name: {{ $name }}
+          image: {{ (index $.Values.sidecars $name).image | quote }}
+          imagePullPolicy: IfNotPresent
+          args:
+            - --csi-address=/csi/csi.sock
+            {{- toYaml $flags | nindent 12 }}
+            - --timeout=60s
+            - --retry-interval-max=30s
+          resources: {{ toJson $.Values.sidecars.resources }}
+          {{- include "stowage.unprivileged" 65532 | nindent 10 }}
+          volumeMounts:
+            - {name: socket, mountPath: /csi}
+        {{- end }}
       volumes:
         - {name: socket, emptyDir: {}}
         - {name: tmp, emptyDir: {}}

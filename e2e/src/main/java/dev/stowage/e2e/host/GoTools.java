@@ -26,7 +26,14 @@ public final class GoTools {
             "kubectl",
             "helm",
             "csi-provisioner",
+            "csi-resizer",
+            "csi-snapshotter",
+            "snapshot-controller",
+            "csi-sanity",
             "csi-node-driver-registrar");
+
+    private static final String SNAPSHOT_MODULE = "github.com/kubernetes-csi/external-snapshotter/client/v8";
+    private static final String SNAPSHOT_CRDS = "snapshot-crds";
 
     /** From this version on, Go fetches by itself the toolchain that a module asks for. */
     private static final int OLDEST_GO = 21;
@@ -45,8 +52,48 @@ public final class GoTools {
                 : BuildCache.entry(cacheName(), folder -> build(folder, progress));
     }
 
+    /** A folder with the definitions of volume snapshots. Without Go, it must lie among the ready-made programs. */
+    public Path snapshotCrds() {
+        Optional<Path> readyMade = readyMadeCrds();
+        return readyMade.isPresent() ? readyMade.get() : BuildCache.entry(crdsCacheName(), this::fetchSnapshotCrds);
+    }
+
+    private static Optional<Path> readyMadeCrds() {
+        return readyMade().map(folder -> folder.resolve(SNAPSHOT_CRDS)).filter(Files::isDirectory);
+    }
+
+    private void fetchSnapshotCrds(Path folder) {
+        goInModule("mod", "download", SNAPSHOT_MODULE).run();
+        Path source = Path.of(
+                goInModule("list", "-m", "-f", "{{.Dir}}", SNAPSHOT_MODULE)
+                        .run()
+                        .strip(),
+                "config/crd");
+        Folders.create(folder);
+        Folders.list(source).stream()
+                .filter(file -> Folders.name(file).startsWith("snapshot.storage.k8s.io_"))
+                .forEach(file -> Folders.write(folder.resolve(Folders.name(file)), Folders.read(file)));
+    }
+
+    private Command goInModule(Object... arguments) {
+        return Command.of(go().orElseThrow())
+                .with(arguments)
+                .env("GOWORK", "off")
+                .in(module);
+    }
+
     /** Why the programs cannot be had, if that is so. */
     Optional<String> obstacle() {
+        return programsObstacle()
+                .or(() -> readyMadeCrds().isPresent()
+                                || Files.exists(BuildCache.folder().resolve(crdsCacheName()))
+                                || go().isPresent()
+                        ? Optional.empty()
+                        : Optional.of("Go 1.%d or later, to fetch the snapshot CRDs; or those of %s in $%s/%s."
+                                .formatted(OLDEST_GO, SNAPSHOT_MODULE, SETTING, SNAPSHOT_CRDS)));
+    }
+
+    private Optional<String> programsObstacle() {
         Optional<Path> readyMade = readyMade();
         if (readyMade.isPresent()) {
             List<String> missing = NEEDED.stream()
@@ -85,15 +132,17 @@ public final class GoTools {
         return "tools-" + BuildCache.key("", List.of(module.resolve("go.mod"), module.resolve("go.sum")));
     }
 
+    private String crdsCacheName() {
+        return SNAPSHOT_CRDS + "-of-" + cacheName();
+    }
+
     private void build(Path folder, Progress progress) {
         Folders.create(folder);
         progress.run(
                 "Building Kubernetes, etcd and Helm (once; about 10 minutes on two cores)",
-                Command.of(go().orElseThrow(), "build", "-buildvcs=false", "-o", folder + "/")
+                goInModule("build", "-buildvcs=false", "-o", folder + "/")
                         .with("-ldflags", linkerFlags(), "tool")
-                        .env("CGO_ENABLED", 0)
-                        .env("GOWORK", "off")
-                        .in(module),
+                        .env("CGO_ENABLED", 0),
                 () -> Folders.list(folder).size() + " programs done");
         // Go names a program after its package, which for etcd is go.etcd.io/etcd/server.
         Folders.move(folder.resolve("server"), folder.resolve("etcd"));

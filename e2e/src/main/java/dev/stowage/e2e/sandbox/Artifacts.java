@@ -18,7 +18,8 @@ import java.util.stream.Stream;
  * @param programs the folder of Kubernetes' programs
  * @param sidecars by their names in the chart's values
  */
-record Artifacts(Path programs, Image product, Image tools, Image pause, Map<String, Image> sidecars) {
+record Artifacts(
+        Path programs, Path snapshotCrds, Image product, Image tools, Image pause, Map<String, Image> sidecars) {
     /** Installs and builds what is missing or stale. */
     static Artifacts build(Project project, Progress progress) {
         DebianPackages.install(DebianPackages.SANDBOX, progress);
@@ -29,12 +30,19 @@ record Artifacts(Path programs, Image product, Image tools, Image pause, Map<Str
         Path programs = go.folder(progress);
         return new Artifacts(
                 programs,
+                go.snapshotCrds(),
                 images.product(),
                 images.tools(),
                 images.pause(),
                 Map.of(
-                        "provisioner", images.sidecar(programs.resolve("csi-provisioner")),
-                        "registrar", images.sidecar(programs.resolve("csi-node-driver-registrar"))));
+                        "provisioner",
+                        images.sidecar(programs.resolve("csi-provisioner")),
+                        "resizer",
+                        images.sidecar(programs.resolve("csi-resizer")),
+                        "snapshotter",
+                        images.sidecar(programs.resolve("csi-snapshotter")),
+                        "registrar",
+                        images.sidecar(programs.resolve("csi-node-driver-registrar"))));
     }
 
     List<Image> images() {

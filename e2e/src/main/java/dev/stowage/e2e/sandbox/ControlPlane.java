@@ -55,6 +55,12 @@ final class ControlPlane {
                         .with("--root-ca-file", CREDENTIALS.certificate("ca"))
                         .with("--flex-volume-plugin-dir", INSIDE.state("volume-plugins")));
         Daemons.start("kube-scheduler", controller("kube-scheduler"));
+        Daemons.start(
+                "snapshot-controller",
+                program("snapshot-controller")
+                        .with("--kubeconfig", CREDENTIALS.innerKubeconfig(), "--retry-crd-interval-max", "10m")
+                        .with("--feature-gates", "CSIVolumeGroupSnapshot=false")
+                        .with("--kube-api-qps", 50, "--kube-api-burst", 100, "--retry-interval-max", "5s"));
     }
 
     /** Joins a port on the machine's loopback to the API server through a unix socket, which needs no route. */

@@ -32,6 +32,7 @@ public final class Machines {
     /** Kills all of a node's processes at once. */
     public void stop(Node node) {
         new Processes(folder).nodeInit(node).ifPresent(Processes::kill);
+        LoopDevices.detach(folder, node.name());
     }
 
     /** Boots a stopped node, and returns before its pods run. */

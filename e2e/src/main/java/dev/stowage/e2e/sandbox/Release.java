@@ -16,6 +16,11 @@ import java.util.Optional;
 public final class Release {
     public static final String NAMESPACE = "stowage";
 
+    /** Holds a copy of the Secret for Ceph, where the examples look for it. */
+    static final String ADMIN_NAMESPACE = "stowage-admin";
+
+    static final String CEPH_SECRET = "ceph";
+
     private static final String COMPONENT_LABEL = "app.kubernetes.io/component";
 
     private final Sandbox sandbox;
@@ -131,6 +136,7 @@ public final class Release {
                 .with("--set-string", "image.tag=" + product.tag(), "--set-string", "image.pullPolicy=Never");
         // The default, a tenth of the disk, would turn the cache off on a well-filled machine.
         helm.with("--set-string", "cache.freeSpaceFloor=256Mi");
+        helm.with("--set", "cephSecrets[0].namespace=" + ADMIN_NAMESPACE + ",cephSecrets[0].name=" + CEPH_SECRET);
         sidecars.forEach((name, image) -> helm.with("--set-string", "sidecars." + name + ".image=" + image.name()));
         helm.run();
     }

@@ -64,6 +64,7 @@ public final class Sandbox {
     public void down() {
         Prerequisites.root().require();
         processes.kill();
+        LoopDevices.detachAll(folder);
         Cgroups.remove(folder.id());
         folder.clear();
     }

@@ -18,8 +18,6 @@ import java.util.function.BooleanSupplier;
 
 /** The steps from an empty folder to a ready installation, as seen from outside the sandbox. */
 final class Startup {
-    private static final String CEPH_SECRET = "ceph";
-
     private final Sandbox sandbox;
     private final Folder folder;
     private final Project project;
@@ -42,6 +40,7 @@ final class Startup {
                 throw new InputException("--dir: a sandbox already runs in " + folder.root()
                         + ". Use `stowage sandbox reload` or `stowage sandbox down` on it, or name another folder.");
             }
+            LoopDevices.detachAll(folder);
             Cgroups.remove(folder.id());
             folder.claim();
             try (var guard = new Teardown(sandbox)) {
@@ -71,11 +70,11 @@ final class Startup {
                         layout.nodes().size()));
         launch(layout, artifacts);
         ImageSeed.plant(folder, layout.nodes(), artifacts.images());
-        awaitKubernetes(layout);
+        awaitKubernetes(layout, artifacts);
         await("Ceph", () -> Files.exists(folder.cephKey()));
         progress.say("Installing the chart");
-        kubectl.run("create", "namespace", Release.NAMESPACE);
-        createCephSecret();
+        createCephSecret(Release.NAMESPACE);
+        createCephSecret(Release.ADMIN_NAMESPACE);
         sandbox.release().install(project, artifacts.product(), artifacts.sidecars());
         applyNetwork(network);
         sandbox.release().awaitReady();
@@ -111,9 +110,10 @@ final class Startup {
                 artifacts.tools().name());
     }
 
-    private void awaitKubernetes(Layout layout) {
+    private void awaitKubernetes(Layout layout, Artifacts artifacts) {
         await("the API server", () -> succeeds("get", "--raw", "/readyz"));
         Folders.write(folder.apiReady(), "");
+        kubectl.run("create", "--filename", artifacts.snapshotCrds());
         for (Layout.Node node : layout.nodes()) {
             await("the node " + node.name(), () -> succeeds("get", "node", node.name()));
             // A site that is cut off from storage is no place for the operator.
@@ -138,14 +138,15 @@ final class Startup {
         artifacts.images().forEach(containerd::load);
     }
 
-    private void createCephSecret() {
+    private void createCephSecret(String namespace) {
+        kubectl.run("create", "namespace", namespace);
         Map<String, Object> secret = Map.of(
                 "apiVersion",
                 "v1",
                 "kind",
                 "Secret",
                 "metadata",
-                Map.of("namespace", Release.NAMESPACE, "name", CEPH_SECRET),
+                Map.of("namespace", namespace, "name", Release.CEPH_SECRET),
                 "stringData",
                 Map.of(
                         Names.SECRET_MONITORS,
@@ -162,7 +163,7 @@ final class Startup {
         spec.putObject("ceph")
                 .putObject("secretRef")
                 .put("namespace", Release.NAMESPACE)
-                .put("name", CEPH_SECRET);
+                .put("name", Release.CEPH_SECRET);
         kubectl.await(Release.NAMESPACE, "crd/storagenetworks." + Names.GROUP, "condition=Established");
         kubectl.apply(Json.write(Map.of(
                 "apiVersion",
