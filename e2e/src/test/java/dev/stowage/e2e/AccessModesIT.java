@@ -4,7 +4,8 @@ import static dev.stowage.e2e.Installation.NYC_1;
 import static dev.stowage.e2e.Installation.NYC_2;
 import static dev.stowage.e2e.Installation.SFO_1;
 import static dev.stowage.e2e.Installation.SLA;
-import static dev.stowage.e2e.Installation.admitted;
+import static dev.stowage.e2e.Installation.eventually;
+import static dev.stowage.e2e.Installation.modest;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -16,7 +17,7 @@ import org.junit.jupiter.api.Test;
 
 class AccessModesIT {
     @AutoClose
-    private static final Tenant TENANT = admitted("modes");
+    private static final Tenant TENANT = modest("modes", "");
 
     @Test
     void readWriteManyIsSharedByTwoSites() {
@@ -30,14 +31,28 @@ class AccessModesIT {
     }
 
     @Test
-    void readWriteOnceFollowsItsPodToAnotherSite() {
+    void readWriteOnceIsRefusedOnASecondNodeAndThenFollowsItsPod() {
         TENANT.claim("once", TENANT.storageClass(SLA), "ReadWriteOnce");
         Pod first = TENANT.start("first", NYC_2, "once");
         first.run("echo first >note");
+        Pod second = TENANT.launch("second", SFO_1, "once");
+        eventually(() -> assertThat(TENANT.warnings("second")).contains("FailedPrecondition", NYC_2.name()));
         first.delete();
 
-        assertThat(TENANT.start("second", SFO_1, "once").run("echo second >>note; cat note"))
-                .isEqualTo("first\nsecond");
+        assertThat(second.awaitReady().run("echo second >>note; cat note")).isEqualTo("first\nsecond");
+    }
+
+    @Test
+    void readWriteOncePodIsKeptToOnePodAndGetsItsGroup() {
+        TENANT.claim("solo", TENANT.storageClass(SLA), "ReadWriteOncePod");
+        Pod root = TENANT.start("root", NYC_1, "solo");
+        root.run("umask 077; mkdir private; echo root >private/note");
+        Pod user = TENANT.launch("user", NYC_1, "solo", "{runAsUser: 1000, runAsGroup: 1000, fsGroup: 2000}");
+        eventually(() -> assertThat(TENANT.warnings("user")).contains("ReadWriteOncePod"));
+        root.delete();
+
+        assertThat(user.awaitReady().run("echo user >>private/note; cat private/note; stat --format %g private/note"))
+                .isEqualTo("root\nuser\n2000");
     }
 
     @Test

@@ -6,9 +6,12 @@ import dev.stowage.e2e.sandbox.Kubectl;
 import dev.stowage.e2e.sandbox.Layout.Node;
 import dev.stowage.e2e.sandbox.Sandbox;
 import dev.stowage.e2e.workload.Tenant;
+import dev.stowage.localceph.Command;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.UUID;
+import java.util.stream.Stream;
 import org.awaitility.Awaitility;
 import org.awaitility.core.ThrowingRunnable;
 
@@ -59,6 +62,28 @@ final class Installation {
         return tenant;
     }
 
+    /** A tenant that leaves room for many others, with one more line of the SLA's spec. */
+    static Tenant modest(String name, String spec) {
+        Tenant tenant = tenant(name);
+        admitModestly(tenant, spec);
+        return tenant;
+    }
+
+    static void admitEncrypted(Tenant tenant) {
+        tenant.apply("""
+                apiVersion: v1
+                kind: Secret
+                metadata: {name: stowage-encryption}
+                stringData: {key: "%s"}
+                """.formatted(UUID.randomUUID()));
+        admitModestly(tenant, "encryption: {secretRef: {name: stowage-encryption, key: key}}");
+    }
+
+    private static void admitModestly(Tenant tenant, String spec) {
+        tenant.apply(sla("16Mbps") + "  " + spec);
+        tenant.await("storagesla/" + SLA, "condition=Ready");
+    }
+
     static Tenant withVolume(String name) {
         Tenant tenant = admitted(name);
         tenant.claim(CLAIM, tenant.storageClass(SLA), "ReadWriteMany");
@@ -71,12 +96,20 @@ final class Installation {
         return SANDBOX.rados("lspools")
                 .run()
                 .lines()
-                .flatMap(pool -> SANDBOX.rados("--pool", pool, "--namespace", store, "ls")
-                        .run()
-                        .lines()
-                        .sorted()
-                        .map(name -> new Stored(pool, name)))
+                .flatMap(pool -> namesIn(pool, store).sorted().map(name -> new Stored(pool, name)))
                 .toList();
+    }
+
+    /** Another test's pool may go at any time. */
+    private static Stream<String> namesIn(String pool, String store) {
+        Command.Result listing =
+                SANDBOX.rados("--pool", pool, "--namespace", store, "ls").attempt();
+        if (!listing.succeeded()) {
+            assertThat(SANDBOX.rados("lspools").run().lines())
+                    .as(listing.errors())
+                    .doesNotContain(pool);
+        }
+        return listing.output().lines();
     }
 
     static void eventually(ThrowingRunnable assertion) {

@@ -23,8 +23,10 @@ import java.time.Duration;
 import java.util.List;
 import org.awaitility.Awaitility;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Isolated;
 
 /** What stays in Ceph, and what goes. */
+@Isolated
 class LifecycleIT {
     @Test
     void deletingAClaimRemovesItsObjects() {

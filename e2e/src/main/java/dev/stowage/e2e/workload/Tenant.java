@@ -64,6 +64,11 @@ public final class Tenant implements AutoCloseable {
     }
 
     public void claim(String name, String storageClass, String accessMode, String size) {
+        claim(name, storageClass, accessMode, size, new String[0]);
+    }
+
+    /** The same, with more lines of the claim's spec. */
+    public void claim(String name, String storageClass, String accessMode, String size, String... spec) {
         apply("""
                 apiVersion: v1
                 kind: PersistentVolumeClaim
@@ -72,7 +77,50 @@ public final class Tenant implements AutoCloseable {
                   storageClassName: %s
                   accessModes: [%s]
                   resources: {requests: {storage: %s}}
-                """.formatted(name, storageClass, accessMode, size));
+                  %s
+                """.formatted(name, storageClass, accessMode, size, String.join("\n  ", spec)));
+    }
+
+    /** The line of a claim's spec that restores a snapshot. */
+    public static String fromSnapshot(String snapshot) {
+        return "dataSource: {apiGroup: snapshot.storage.k8s.io, kind: VolumeSnapshot, name: %s}".formatted(snapshot);
+    }
+
+    /** Takes a snapshot, and waits until it can be restored. */
+    public void snapshot(String name, String claim) {
+        apply("""
+                apiVersion: snapshot.storage.k8s.io/v1
+                kind: VolumeSnapshot
+                metadata: {name: %s}
+                spec:
+                  source: {persistentVolumeClaimName: %s}
+                """.formatted(name, claim));
+        await("volumesnapshot/" + name, "jsonpath={.status.readyToUse}=true");
+    }
+
+    /** Asks for a larger size, and does not wait for it. */
+    public void expand(String claim, String size) {
+        kubectl(
+                "patch",
+                "pvc",
+                claim,
+                "--patch",
+                "{\"spec\": {\"resources\": {\"requests\": {\"storage\": \"%s\"}}}}".formatted(size));
+    }
+
+    /** The volume handle of a claim that is bound. */
+    public String handleOf(String claim) {
+        String volume = kubectl("get", "pvc", claim, "--output", "jsonpath={.spec.volumeName}");
+        return kubectl("get", "pv", volume, "--output", "jsonpath={.spec.csi.volumeHandle}");
+    }
+
+    /** The messages of the warnings about an object. */
+    public String warnings(String object) {
+        return kubectl(
+                "get",
+                "events",
+                "--field-selector=type=Warning,involvedObject.name=" + object,
+                "--output=jsonpath={.items[*].message}");
     }
 
     public void awaitBound(String claim) {
@@ -86,6 +134,20 @@ public final class Tenant implements AutoCloseable {
 
     /** The same, with a security context in YAML's flow style. */
     public Pod launch(String name, Layout.Node node, String claim, String securityContext) {
+        return launch(
+                name,
+                node,
+                claim,
+                securityContext,
+                "workingDir: /data, volumeMounts: [{name: data, mountPath: /data}]");
+    }
+
+    /** Starts an idle pod with a block volume at /dev/data, and does not wait for it. */
+    public Pod launchWithDevice(String name, Layout.Node node, String claim) {
+        return launch(name, node, claim, "{}", "volumeDevices: [{name: data, devicePath: /dev/data}]");
+    }
+
+    private Pod launch(String name, Layout.Node node, String claim, String securityContext, String use) {
         apply("""
                 apiVersion: v1
                 kind: Pod
@@ -94,13 +156,9 @@ public final class Tenant implements AutoCloseable {
                   nodeSelector: {kubernetes.io/hostname: %s}
                   securityContext: %s
                   terminationGracePeriodSeconds: 1
-                  containers:
-                  - name: shell
-                    image: %s
-                    workingDir: /data
-                    volumeMounts: [{name: data, mountPath: /data}]
+                  containers: [{name: shell, image: "%s", %s}]
                   volumes: [{name: data, persistentVolumeClaim: {claimName: %s}}]
-                """.formatted(name, node.name(), securityContext, sandbox.toolsImage(), claim));
+                """.formatted(name, node.name(), securityContext, sandbox.toolsImage(), use, claim));
         return new Pod(this, name, node);
     }
 
@@ -111,7 +169,7 @@ public final class Tenant implements AutoCloseable {
 
     @Override
     public void close() {
-        kubectl("delete", "pods,pvc,storagesla", "--all");
+        kubectl("delete", "pods,volumesnapshots,pvc,storagesla", "--all");
         kubectl.run("delete", "namespace", namespace, "--wait=false");
     }
 }
