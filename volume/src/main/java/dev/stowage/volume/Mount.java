@@ -14,6 +14,7 @@ import dev.stowage.volume.clean.Cleaner;
 import dev.stowage.volume.codec.CorruptDataException;
 import dev.stowage.volume.fs.Consequences;
 import dev.stowage.volume.fs.FileSystem;
+import dev.stowage.volume.fs.Gate;
 import dev.stowage.volume.fs.OpenFiles;
 import dev.stowage.volume.fs.Space;
 import dev.stowage.volume.kv.KeyValueStore;
@@ -118,6 +119,7 @@ public final class Mount {
     void start() {
         session.start();
         fileSystem.format();
+        fileSystem.gate().resume(folder.resolve("single-node"));
         Workers workers = context.workers();
         Tuning tuning = context.tuning();
         workers.repeat("write back dirty files", tuning.idleAge().dividedBy(2), ledger::writeBackAged);
@@ -174,10 +176,15 @@ public final class Mount {
         if (layouts.store().volume(handle.volume()).isEmpty()) {
             return Optional.of("The volume was deleted.");
         }
+        Gate gate = fileSystem.gate();
+        if (gate.holdLost()) {
+            return Optional.of(
+                    "This node was cut off for too long, and another has taken the single-node volume. Stop the pod here.");
+        }
         return session.problem()
-                .or(() -> fileSystem.gate().holdLost()
+                .or(() -> gate.hasBrokenWriter()
                         ? Optional.of(
-                                "This node was cut off for too long, and another has taken the single-node volume. Stop the pod here.")
+                                "This node was cut off for too long, and files that were open for writing now fail. Restart the pod.")
                         : Optional.empty());
     }
 
@@ -264,6 +271,7 @@ public final class Mount {
                         "Volume " + handle + " has changes that are only in " + folder + ". " + e.getMessage());
             }
         }
+        fileSystem.gate().end();
         detach();
     }
 

@@ -35,14 +35,20 @@ class AccessTest extends SimulatedMounts {
     }
 
     @Test
-    void aHoldOutlivesItsAgentAndANewKernelMount() {
+    void aHoldOutlivesItsAgentButNotItsKernelMount() {
         simulate(() -> {
             Mount first = mount("one", "east");
             first.keepToThisNode();
             first.fileSystem().beginConnection();
             first.detach();
-            mount("one", "east");
-            assertRefused(ELSEWHERE, "one has it", mount("two", "west")::keepToThisNode);
+            Mount successor = mount("one", "east");
+            new Shell(successor).mkdir("mine");
+            Mount other = mount("two", "west");
+            assertRefused(ELSEWHERE, "one has it", other::keepToThisNode);
+
+            successor.fileSystem().beginConnection();
+            other.keepToThisNode();
+            new Shell(successor).mkdir("shared");
         });
     }
 
@@ -56,10 +62,12 @@ class AccessTest extends SimulatedMounts {
                     first.fileSystem().names().create(Caller.ROOT, Tree.ROOT, Shell.name("disk"), 0644, true);
             first.detach();
             second.keepToThisNode();
-            second.close();
 
             Mount back = mount("one", "east");
-            back.keepToThisNode();
+            assertThatThrownBy(() -> new Shell(back).mkdir("mine")).hasMessage("EIO");
+            second.close();
+            simulator.sleep(Duration.ofSeconds(5));
+            assertThat(back.problem().orElseThrow()).contains("Restart the pod");
             assertThatThrownBy(() -> back.fileSystem()
                             .writes()
                             .write(

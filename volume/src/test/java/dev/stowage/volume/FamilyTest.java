@@ -56,6 +56,20 @@ class FamilyTest extends SimulatedMounts {
     }
 
     @Test
+    void aSnapshotWaitsForAMountThatUploadsSlowly() {
+        simulate(() -> {
+            Host slow = host("node")
+                    .with((_, _, _, _) -> simulator
+                            .spawn(() -> simulator.sleep(Duration.ofSeconds(70)))
+                            .thenApply(_ -> true));
+            mounts.add(volumes.mount(volume, slow, "east", losses::add));
+            new Shell(mounts.getLast()).write("file", 0, OLD);
+            assertThat(new Shell(mount(snapshot("s", volume), "reader")).read("file"))
+                    .isEqualTo(OLD);
+        });
+    }
+
+    @Test
     void aCloneAndItsSourceEachKeepTheirPrivilegeAndShareTheirPages() {
         simulate(() -> {
             store("file", OLD);

@@ -7,7 +7,6 @@ import dev.stowage.volume.meta.Keys;
 import dev.stowage.volume.session.Context;
 import dev.stowage.volume.session.Ledger;
 import dev.stowage.volume.session.State;
-import java.util.Arrays;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
@@ -144,12 +143,13 @@ public final class FileSystem {
     public void beginConnection() {
         endReads();
         open.clear();
+        gate.beginConnection();
         ledger.persistently(() -> ledger.commit(draft -> {
             int session = draft.identity().session();
             draft.sealAll();
             draft.view().keysUnder(Keys.requests(session)).forEach(draft::delete);
             draft.view().keysUnder(Keys.LOCKS).stream()
-                    .filter(key -> Keys.tail(key, 4) == session && !Arrays.equals(key, Gate.key(draft)))
+                    .filter(key -> Keys.tail(key, 4) == session && !gate.keeps(draft, key))
                     .forEach(draft::delete);
             return true;
         }));

@@ -129,6 +129,10 @@ public final class OpenFiles implements AutoCloseable {
                 .forEach(handle -> mark(handle, TIED));
     }
 
+    synchronized boolean hasBrokenTied() {
+        return handles.values().stream().anyMatch(open -> (open.flags() & (TIED | BROKEN)) == (TIED | BROKEN));
+    }
+
     synchronized void breakLocked() {
         sessionReplaced = true;
         List.copyOf(handles.keySet()).stream()
