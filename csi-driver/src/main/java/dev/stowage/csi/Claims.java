@@ -4,7 +4,6 @@ import io.fabric8.kubernetes.api.model.PersistentVolume;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.dsl.Resource;
-import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
@@ -48,11 +47,5 @@ public interface Claims {
                         .map(Resource::get);
             }
         };
-    }
-
-    /** Kubernetes' own rule for whether a volume may be on several nodes. */
-    static boolean isForManyNodes(PersistentVolume volume) {
-        List<String> modes = volume.getSpec().getAccessModes();
-        return modes.contains("ReadWriteMany") || modes.contains("ReadOnlyMany");
     }
 }

@@ -6,6 +6,7 @@ import dev.stowage.volume.catalog.VolumeRecord;
 import io.fabric8.kubernetes.api.model.PersistentVolume;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.grpc.Status;
+import java.util.List;
 import java.util.Optional;
 
 /**
@@ -78,10 +79,10 @@ public final class Sharing {
                     "The claim %s/%s is shared read-only with the namespace %s. Ask for ReadOnlyMany, or set readOnly on the pod's volume."
                             .formatted(namespace, name, guest));
         }
-        return offerOf(namespace, name, claim);
+        return offerOf(namespace, name, claim, readOnly);
     }
 
-    private Offer offerOf(String namespace, String name, PersistentVolumeClaim claim) {
+    private Offer offerOf(String namespace, String name, PersistentVolumeClaim claim, boolean readOnly) {
         // A claim can name any volume, so the volume must name the claim too.
         Optional<PersistentVolume> bound = Optional.ofNullable(claim.getSpec().getVolumeName())
                 .flatMap(claims::volume)
@@ -95,10 +96,11 @@ public final class Sharing {
                         Status.FAILED_PRECONDITION,
                         "The claim %s/%s is not bound to a Stowage volume yet.".formatted(namespace, name)));
         PersistentVolume volume = bound.orElseThrow();
-        if (!Claims.isForManyNodes(volume)) {
+        List<String> modes = volume.getSpec().getAccessModes();
+        if (!modes.contains("ReadWriteMany") && !(readOnly && modes.contains("ReadOnlyMany"))) {
             throw Calls.refusal(
                     Status.FAILED_PRECONDITION,
-                    "The claim %s/%s is for a single node. Only ReadWriteMany and ReadOnlyMany claims can be shared."
+                    "The claim %s/%s is for a single node, or for reading. Only a ReadWriteMany claim can be shared, or a ReadOnlyMany one for reading."
                             .formatted(namespace, name));
         }
         return new Offer(

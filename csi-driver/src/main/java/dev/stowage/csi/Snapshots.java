@@ -5,6 +5,7 @@ import dev.stowage.csi.v1.CreateSnapshotRequest;
 import dev.stowage.csi.v1.ListSnapshotsRequest;
 import dev.stowage.csi.v1.ListSnapshotsResponse;
 import dev.stowage.csi.v1.Snapshot;
+import dev.stowage.volume.VolumeException;
 import dev.stowage.volume.catalog.StoreRecord;
 import dev.stowage.volume.catalog.VolumeHandle;
 import dev.stowage.volume.catalog.VolumeRecord;
@@ -50,13 +51,19 @@ record Snapshots(Backend backend, Supplier<List<String>> stores) {
             // The source of an earlier call's snapshot may be gone by now.
             Optional<VolumeRecord> earlier = store.snapshotNamed(request.getName());
             Tenants.requireOwner(earlier.isPresent() ? earlier.get() : Tenants.volume(store, source), namespace);
-            return describe(
-                    store.id(),
-                    volumes.snapshot(
-                            request.getName(),
-                            request.getParametersOrDefault(NAME_PARAMETER, ""),
-                            source.volume(),
-                            backend.host()));
+            String claim = request.getParametersOrDefault(NAME_PARAMETER, "");
+            try {
+                return describe(
+                        store.id(), volumes.snapshot(request.getName(), claim, source.volume(), backend.host()));
+            } catch (VolumeException e) {
+                // The snapshotter takes RESOURCE_EXHAUSTED to mean "under way", and would not let the snapshot be
+                // deleted.
+                throw e.reason() == VolumeException.Reason.FULL
+                        ? Status.FAILED_PRECONDITION
+                                .withDescription(e.getMessage())
+                                .asRuntimeException()
+                        : e;
+            }
         });
     }
 

@@ -22,6 +22,7 @@ import dev.stowage.csi.v1.VolumeCapability;
 import dev.stowage.csi.v1.VolumeCapability.AccessMode.Mode;
 import dev.stowage.csi.v1.VolumeContentSource;
 import dev.stowage.localceph.LocalCeph;
+import dev.stowage.volume.Volumes;
 import dev.stowage.volume.catalog.Catalog;
 import dev.stowage.volume.catalog.Ids;
 import dev.stowage.volume.catalog.Layout;
@@ -37,6 +38,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.assertj.core.api.ThrowableAssert.ThrowingCallable;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
@@ -274,6 +276,21 @@ class ControllerServiceTest {
         assertThat(create(restore("restored", "acme", 2000, snapshot))).isEqualTo(restored);
         delete(restored.getVolumeId());
         assertThat(capacity()).isEqualTo(3 * GIB);
+    }
+
+    @Test
+    void aSnapshotThatDoesNotFitIsRefusedForGood() {
+        String source = create(claim("source", "acme", 1)).getVolumeId();
+        List<VolumeRecord> full = Stream.concat(
+                        records().stream(),
+                        Stream.generate(Ids::random)
+                                .map(id ->
+                                        new VolumeRecord(id, id, "acme", "", id, 1, 1, VolumeRecord.State.READY, 1, 0)))
+                .limit(Volumes.MOST_VOLUMES)
+                .toList();
+        new Catalog(objects, POOL).update(record -> record.withVolumes(full));
+        assertThat(capacity()).isZero();
+        assertRefused(Status.Code.FAILED_PRECONDITION, "4096", () -> snapshot("daily", "acme", source));
     }
 
     @Test

@@ -13,10 +13,11 @@ import dev.stowage.node.handover.Ticket;
 import dev.stowage.volume.catalog.Catalog;
 import dev.stowage.volume.catalog.StoreRecord;
 import dev.stowage.volume.catalog.VolumeHandle;
+import dev.stowage.volume.catalog.VolumeRecord;
 import io.grpc.Status;
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 
 /** What the agent does for each message of the node service. */
@@ -40,13 +41,15 @@ record Requests(Descriptors descriptors, ServedVolumes volumes, Stores stores, C
                 }
                 return running.usage();
             }
-            case Message.Serve(Ticket ticket, boolean singleNode, boolean block) -> {
-                volumes.serve(ticket, conversation.descriptor());
-                if (singleNode && (block || !isAlsoForManyNodes(ticket))) {
-                    volumes.running(ticket.handle()).mount().keepToThisNode();
+            case Message.Serve serve -> {
+                volumes.serve(serve.ticket(), conversation.descriptor());
+                if (serve.singleNode() && !isAlsoForManyNodes(serve)) {
+                    volumes.running(serve.ticket().handle()).mount().keepToThisNode();
                 }
             }
-            case Message.Admit admit -> admit(admit);
+            case Message.Admit admit -> {
+                return admit(admit);
+            }
             case Message.Grant(VolumeHandle handle, Map<String, Long> groups) ->
                 volumes.running(handle).mount().grantGroups(groups);
             case Message.Release(VolumeHandle handle) -> volumes.release(handle);
@@ -56,29 +59,32 @@ record Requests(Descriptors descriptors, ServedVolumes volumes, Stores stores, C
         return new Message.Done();
     }
 
-    private void admit(Message.Admit request) {
+    private Message admit(Message.Admit request) {
         VolumeHandle handle = request.handle();
         Optional<Descriptors.Held> held = descriptors.get(handle);
         StoreRecord store =
                 storeOf(handle, held.isPresent() ? held.get().ticket().access() : cluster.access(handle.store()));
         Tenants.requireAdmitted(store, request.namespace());
+        VolumeRecord volume = Tenants.volume(store, handle);
+        String claim = request.sharedClaim();
         new Sharing(Claims.in(cluster.client()))
-                .requireConsent(
-                        handle,
-                        Tenants.volume(store, handle),
-                        Objects.requireNonNullElse(request.sharedClaim(), ""),
-                        request.namespace(),
-                        request.readOnly());
+                .requireConsent(handle, volume, claim == null ? "" : claim, request.namespace(), request.readOnly());
+        return claim == null
+                ? new Message.Done()
+                : new Message.Admitted(volume.owner().equals(request.namespace()));
     }
 
     /** The kubelet passes on only the first of a PersistentVolume's access modes. */
-    private boolean isAlsoForManyNodes(Ticket ticket) {
+    private boolean isAlsoForManyNodes(Message.Serve request) {
+        Ticket ticket = request.ticket();
         String name = Tenants.volume(storeOf(ticket.handle(), ticket.access()), ticket.handle())
                 .name();
-        return Claims.in(cluster.client())
+        List<String> modes = Claims.in(cluster.client())
                 .volume(name)
-                .filter(Claims::isForManyNodes)
-                .isPresent();
+                .map(volume -> volume.getSpec().getAccessModes())
+                .orElse(List.of());
+        return (modes.contains("ReadWriteMany") && !request.block())
+                || (modes.contains("ReadOnlyMany") && !request.writing());
     }
 
     private StoreRecord storeOf(VolumeHandle handle, StoreAccess access) {

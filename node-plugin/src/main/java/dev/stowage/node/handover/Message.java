@@ -18,6 +18,7 @@ import org.jspecify.annotations.Nullable;
     @JsonSubTypes.Type(Message.Prepared.class),
     @JsonSubTypes.Type(Message.Serve.class),
     @JsonSubTypes.Type(Message.Admit.class),
+    @JsonSubTypes.Type(Message.Admitted.class),
     @JsonSubTypes.Type(Message.Grant.class),
     @JsonSubTypes.Type(Message.Measure.class),
     @JsonSubTypes.Type(Message.Usage.class),
@@ -45,17 +46,19 @@ public sealed interface Message {
      * Comes with the descriptor, and is done once the volume is being served.
      *
      * @param singleNode whether to keep the volume to this node, and to refuse it if another node does
+     * @param writing whether a pod is about to get it writable
      */
-    record Serve(Ticket ticket, boolean singleNode, boolean block) implements Message {
+    record Serve(Ticket ticket, boolean singleNode, boolean block, boolean writing) implements Message {
         public Serve(Ticket ticket) {
-            this(ticket, false, false);
+            this(ticket, false, false, false);
         }
     }
 
     /**
-     * Is done if pods of the namespace may use the volume.
+     * Is refused unless pods of the namespace may use the volume. The answer is {@link Admitted}, or {@link Done} where
+     * either side is of the first release, which has no {@code sharedClaim}.
      *
-     * @param sharedClaim where a guest says that the owner's consent is
+     * @param sharedClaim where a guest says that the owner's consent is, or empty
      */
     record Admit(
             VolumeHandle handle,
@@ -66,6 +69,9 @@ public sealed interface Message {
             this(handle, namespace, false, null);
         }
     }
+
+    /** Tells whether the namespace owns the volume. */
+    record Admitted(boolean owner) implements Message {}
 
     /** Gives the {@code fsGroup} of every target on this node that has one. */
     record Grant(VolumeHandle handle, Map<String, Long> groups) implements Message {}

@@ -3,7 +3,6 @@ package dev.stowage.node.service;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import dev.stowage.csi.Calls;
 import dev.stowage.node.handover.Json;
-import dev.stowage.node.handover.Ticket;
 import dev.stowage.node.linux.MountTable;
 import io.grpc.Status;
 import java.io.IOException;
@@ -19,6 +18,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
 /**
@@ -34,7 +34,7 @@ final class LoopDevices {
 
     private static final Pattern BIND_ROOT = Pattern.compile("/loop\\d+");
     private static final int ATTEMPTS = 8;
-    private static final Duration CLOSING_TIME = Duration.ofSeconds(5);
+    private static final Duration CLOSING_TIME = Duration.ofSeconds(2);
 
     private final Path records;
     private final Set<String> attaching = ConcurrentHashMap.newKeySet();
@@ -60,6 +60,8 @@ final class LoopDevices {
 
     /** Gives the connection's device, of at least this size. */
     Device attach(String connection, long bytes, boolean readOnly) throws IOException {
+        // One that no pod has may have been cut short, or broken when this node was fenced.
+        detachUnused(connection::equals);
         grow(connection, bytes);
         for (Device device : of(connection)) {
             if (device.readOnly() == readOnly && !isClosing(device)) {
@@ -97,6 +99,11 @@ final class LoopDevices {
             Path draft = Files.write(records.resolve("." + device.name()), Json.MAPPER.writeValueAsBytes(device));
             Files.move(draft, records.resolve(device.name()), StandardCopyOption.ATOMIC_MOVE);
             Programs.run(words.toArray(String[]::new));
+            // losetup resolves links by itself, and the image may have become one since it was grown.
+            if (!setting(device.name(), "backing_file").equals(image.toString())) {
+                Programs.run("losetup", "--detach", device.node().toString());
+                throw new IOException(IMAGE + " is no plain file of the volume");
+            }
             return device;
         } catch (IOException e) {
             boolean taken = String.valueOf(e.getMessage()).contains("busy");
@@ -131,11 +138,11 @@ final class LoopDevices {
         }
     }
 
-    /** Detaches the volume's devices that no mount shows, and returns once they have written all that they held. */
-    void detachUnused(String volumeId) throws IOException {
+    /** Detaches the devices of these connections that no mount shows, and returns once they have written all that they held. */
+    void detachUnused(Predicate<String> connections) throws IOException {
         MountTable table = MountTable.read();
         for (Device device : all()) {
-            if (Ticket.connects(device.connection(), volumeId)
+            if (connections.test(device.connection())
                     && table.entries().stream().noneMatch(entry -> entry.root().equals("/" + device.name()))) {
                 detach(device);
             }

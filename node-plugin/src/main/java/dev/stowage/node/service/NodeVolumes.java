@@ -22,6 +22,7 @@ import java.util.Optional;
 /** The node service's operations. Each may run twice, and may follow one that was cut short. */
 final class NodeVolumes {
     private static final System.Logger LOG = System.getLogger(NodeVolumes.class.getName());
+    private static final String BELOW = "volume";
 
     private final Turns turns = new Turns();
     private final Descriptors descriptors;
@@ -52,11 +53,12 @@ final class NodeVolumes {
     }
 
     /**
-     * The kubelet unstages no folder while another mount shows the same files. An owner and a guest on one node would
-     * wait for each other for ever, so a guest's mount lies below the folder that the kubelet looks at.
+     * Two kinds of mount lie below the folder that the kubelet looks at. It unstages no folder while another mount shows
+     * the same files, so an owner and a guest on one node would wait for each other for ever. And it gives up on a block
+     * volume whose folder is a dead mount, without calling the driver.
      */
-    private static Path mountPoint(VolumeId id, Path stagingFolder) {
-        return id.isGuest() ? stagingFolder.resolve("shared") : stagingFolder;
+    private static Path mountPoint(VolumeId id, Path stagingFolder, Use use) {
+        return id.isGuest() || use.block() ? stagingFolder.resolve(BELOW) : stagingFolder;
     }
 
     /** What the mount table calls a volume, whichever claim it is mounted for. */
@@ -67,24 +69,25 @@ final class NodeVolumes {
     void stage(VolumeId id, Path folder, Use use) throws IOException {
         inTurn(
                 id.handle().toString(),
-                () -> agent.inStep(() -> staging.stage(id.handle(), mountPoint(id, folder), use)));
+                () -> agent.inStep(() -> staging.stage(id.handle(), mountPoint(id, folder, use), use, false)));
     }
 
     void unstage(String volumeId, Path folder) throws IOException {
         String volume = volumeOf(volumeId);
-        Path mountPoint =
-                VolumeId.tryParse(volumeId).map(id -> mountPoint(id, folder)).orElse(folder);
         inTurn(volume, () -> {
             // First, because a device writes what it still holds to the volume.
-            devices.detachUnused(volume);
+            devices.detachUnused(connection -> Ticket.connects(connection, volume));
             agent.inStep(() -> {
-                Folders.unmountAll(volume, mountPoint);
+                // In this order, so that what is deleted is never a folder of the volume.
+                Folders.unmountAll(volume, folder);
+                Folders.unmountAll(volume, folder.resolve(BELOW));
+                Files.deleteIfExists(folder.resolve(BELOW));
                 for (Ticket ticket : descriptors.tickets()) {
                     if (Ticket.connects(ticket.connection(), volume)) {
                         staging.releaseIfUnused(ticket.handle());
                     }
                 }
-                return !mountPoint.equals(folder) && Files.deleteIfExists(mountPoint);
+                return volume;
             });
         });
     }
@@ -92,17 +95,13 @@ final class NodeVolumes {
     /** Stages again, because the kubelet does not know when a staged mount has died. */
     void publish(VolumeId id, Path stagingFolder, Target target, Use use) throws IOException {
         VolumeHandle handle = id.handle();
-        Path source = mountPoint(id, stagingFolder);
+        Path source = mountPoint(id, stagingFolder, use);
         inTurn(handle.toString(), () -> {
             if (use.singlePod()) {
                 targets.requireNoOther(handle.toString(), target.path());
             }
-            Ticket ticket = agent.inStep(() -> {
-                agent.call(
-                        new Message.Admit(handle, target.namespace(), use.readOnly(), target.sharedClaim()),
-                        Message.Done.class);
-                return staging.stage(handle, source, use);
-            });
+            boolean owner = agent.inStep(() -> admit(id, target, use));
+            Ticket ticket = agent.inStep(() -> staging.stage(handle, source, use, !use.readOnly()));
             Publication publication = new Publication(
                     target.path().toString(),
                     handle.toString(),
@@ -111,7 +110,7 @@ final class NodeVolumes {
                     target.pod(),
                     target.podUid(),
                     // A group changes what the node's other pods see, which is not for a guest that may only read.
-                    id.isGuest() && use.readOnly() ? null : use.group());
+                    owner || !use.readOnly() ? use.group() : null);
             if (use.block()) {
                 targets.bindDevice(publication, devices.attach(ticket.connection(), freshSize(handle), use.readOnly()));
             } else {
@@ -119,6 +118,22 @@ final class NodeVolumes {
                 grantGroups(ticket);
             }
         });
+    }
+
+    /** Refuses a pod that may not have the volume, and tells whether it is known to be in the owner's namespace. */
+    private boolean admit(VolumeId id, Target target, Use use) {
+        Message.Admit request =
+                new Message.Admit(id.handle(), target.namespace(), use.readOnly(), target.sharedClaim());
+        if (agent.call(request, Message.class) instanceof Message.Admitted(boolean owner)) {
+            return owner;
+        }
+        // An agent of the first release skips the fields that it does not know, and so enforces none of these.
+        if (id.isGuest() || use.block() || use.singlePod() || use.group() != null) {
+            throw Calls.refusal(
+                    Status.UNAVAILABLE,
+                    "Shared, block and ReadWriteOncePod volumes, and fsGroup, need this node's agent to be upgraded. The operator does that next.");
+        }
+        return false;
     }
 
     private void grantGroups(Ticket ticket) throws IOException {
@@ -205,7 +220,8 @@ final class NodeVolumes {
                             return ticket;
                         }));
             } catch (IOException | RuntimeException e) {
-                LOG.log(Level.DEBUG, "Volume {0} is not swept yet: {1}", ticket.handle(), e.toString());
+                Level level = descriptors.isLive(ticket.connection()) ? Level.DEBUG : Level.INFO;
+                LOG.log(level, "Volume {0} is not swept yet: {1}", ticket.handle(), e.toString());
             }
         }
     }

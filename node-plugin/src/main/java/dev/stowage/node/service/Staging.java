@@ -33,7 +33,7 @@ final class Staging {
     }
 
     /** Leaves a mount of the volume on the folder that the agent serves, and gives its ticket. */
-    Ticket stage(VolumeHandle handle, Path folder, Use use) throws IOException {
+    Ticket stage(VolumeHandle handle, Path folder, Use use, boolean writing) throws IOException {
         Optional<MountTable.Entry> present = Folders.mountOf(handle.toString(), folder);
         if (present.isPresent() && !descriptors.isLive(present.get().source())) {
             LOG.log(Level.WARNING, "Replacing the dead mount of volume {0} on {1}", handle, folder);
@@ -42,22 +42,22 @@ final class Staging {
         releaseIfUnused(handle);
         Optional<Held> held = descriptors.get(handle);
         if (held.isEmpty()) {
-            return connect(handle, folder, use);
+            return connect(handle, folder, use, writing);
         }
         Ticket ticket = held.get().ticket();
-        serve(held.get(), use);
+        serve(held.get(), use, writing);
         if (Folders.mountOf(handle.toString(), folder).isEmpty()) {
             Folders.bind(Folders.wholeMount(ticket.connection()), folder, false, false);
         }
         return ticket;
     }
 
-    private Ticket connect(VolumeHandle handle, Path folder, Use use) throws IOException {
+    private Ticket connect(VolumeHandle handle, Path folder, Use use, boolean writing) throws IOException {
         Ticket ticket =
                 agent.call(new Message.Prepare(handle), Message.Prepared.class).ticket();
         int descriptor = Mounts.mountFuse(Files.createDirectories(folder), ticket.connection());
         try {
-            serve(descriptors.hold(ticket, descriptor), use);
+            serve(descriptors.hold(ticket, descriptor), use, writing);
         } catch (IOException | RuntimeException e) {
             // The next call or sweep has the agent release it.
             Mounts.unmount(folder);
@@ -69,9 +69,11 @@ final class Staging {
         return ticket;
     }
 
-    private void serve(Held held, Use use) {
+    private void serve(Held held, Use use, boolean writing) {
         agent.call(
-                new Message.Serve(held.ticket(), use.singleNode(), use.block()), held.descriptor(), Message.Done.class);
+                new Message.Serve(held.ticket(), use.singleNode(), use.block(), writing),
+                held.descriptor(),
+                Message.Done.class);
     }
 
     /** Ends the volume's connection if no folder shows it any more, or if the kernel has ended it. */

@@ -38,7 +38,7 @@ class AccessModesTest {
                 TestPod neighbour = TestPod.of(node, volume, late.capability()).start();
                 assertThatThrownBy(late::stage)
                         .hasMessageStartingWith("FAILED_PRECONDITION")
-                        .hasMessageContaining("one");
+                        .hasMessageContaining("and one has it");
                 assertThatThrownBy(late::publish).hasMessageStartingWith("FAILED_PRECONDITION");
                 assertThat(second.mountsOf(volume)).isEmpty();
                 Files.writeString(first.path().resolve("note"), "first");
@@ -62,6 +62,22 @@ class AccessModesTest {
     }
 
     @Test
+    void aVolumeThatListsReadOnlyManySecondHasManyReadersButOneWriter() {
+        CreateVolumeRequest.Builder claim = controller.claim("acme", "read", files(SINGLE_NODE_MULTI_WRITER), 1 << 20);
+        String read = controller.create(claim).getVolumeId();
+        cluster.bind("acme", "read", claim.getName(), read, "ReadWriteOnce", "ReadOnlyMany");
+        try (TestPod first =
+                        TestPod.of(node, read, files(SINGLE_NODE_MULTI_WRITER)).start();
+                TestPod other = TestPod.of(second, read, first.capability())) {
+            assertThatThrownBy(other::start).hasMessageContaining("and one has it");
+            var _ = second.csi()
+                    .nodePublishVolume(
+                            other.publication().toBuilder().setReadonly(true).build());
+            assertThat(other.path()).isEmptyDirectory();
+        }
+    }
+
+    @Test
     void aSinglePodVolumeIsRefusedToASecondPod() {
         try (TestPod late = TestPod.of(node, volume, files(SINGLE_NODE_SINGLE_WRITER))) {
             TestPod first = TestPod.of(node, volume, late.capability()).start().publish();
@@ -73,45 +89,69 @@ class AccessModesTest {
         }
     }
 
-    /** With {@code -Dstowage.files=100000} it gives the figure in docs/csi.md. */
     @Test
     void aMountGroupOpensEveryFileWithoutChangingOne() throws IOException {
-        int count = Integer.getInteger("stowage.files", 10);
-        try (TestPod plain =
-                TestPod.of(node, volume, files(MULTI_NODE_MULTI_WRITER)).start()) {
-            Command.of("sh", "-c", "umask 077; mkdir private; cd private; seq $0 | xargs touch; sync .", count)
-                    .in(plain.path())
-                    .timeout(Duration.ofMinutes(9))
-                    .run();
-            Path file = plain.path().resolve("private/" + count);
+        try (TestPod plain = withPrivateFiles(volume, 10)) {
+            Path file = plain.path().resolve("private/1");
             Map<String, Object> before = Files.readAttributes(file, "unix:gid,mode,ctime");
             assertThat(appendAs(2000, file)).isFalse();
 
-            long[] micros = new long[9];
-            for (int round = 0; round < micros.length; round++) {
-                int group = 2000 + round;
-                TestPod pod = TestPod.of(node, volume, files(MULTI_NODE_MULTI_WRITER, Integer.toString(group)));
-                long start = System.nanoTime();
-                pod.publish();
-                micros[round] = (System.nanoTime() - start) / 1000;
-                assertThat(appendAs(group, pod.path().resolve("private/1"))).isTrue();
-                if (round == 0) {
-                    // The kernel keeps attributes for a second.
-                    await().atMost(TestNode.PATIENCE)
-                            .until(() -> Files.getAttribute(file, "unix:gid").equals(group));
-                }
-                pod.unpublish();
-            }
-            Arrays.sort(micros);
-            System.out.printf("A publish with a new fsGroup on %d files took %d us (median)%n", count, micros[4]);
+            TestPod pod = withGroup(volume, "2000").publish();
+            assertThat(appendAs(2000, pod.path().resolve("private/2"))).isTrue();
+            assertThat(appendAs(2001, pod.path().resolve("private/2"))).isFalse();
+            // The kernel keeps attributes for a second.
+            await().atMost(TestNode.PATIENCE)
+                    .until(() -> Files.getAttribute(file, "unix:gid").equals(2000));
 
+            pod.unpublish();
             plain.publish();
             await().atMost(TestNode.PATIENCE)
                     .untilAsserted(() -> assertThat(Files.readAttributes(file, "unix:gid,mode,ctime"))
                             .isEqualTo(before));
-            assertThatThrownBy(TestPod.of(node, volume, files(MULTI_NODE_MULTI_WRITER, "staff"))::publish)
-                    .hasMessageContaining("volume_mount_group");
+            assertThatThrownBy(withGroup(volume, "staff")::publish).hasMessageContaining("volume_mount_group");
         }
+    }
+
+    /** With {@code -Dstowage.files=100000} it prints the figure in docs/csi.md. */
+    @Test
+    void eachNewGroupReachesTheLastOfManyFiles() {
+        int count = Integer.getInteger("stowage.files", 100);
+        try (TestPod _ = withPrivateFiles(volume, 10);
+                TestPod large = withPrivateFiles(cluster.createVolume(), count)) {
+            int rounds = count > 100 ? 31 : 3;
+            long[][] micros = new long[2][rounds];
+            for (int round = 0; round < rounds; round++) {
+                micros[0][round] = microsToGrant(volume, 2000 + round, 10);
+                micros[1][round] = microsToGrant(large.volume(), 2000 + round, count);
+            }
+            Arrays.stream(micros).forEach(Arrays::sort);
+            System.out.printf(
+                    "Median publish with a new fsGroup: %d us on 10 files, %d us on %d%n",
+                    micros[0][rounds / 2], micros[1][rounds / 2], count);
+        }
+    }
+
+    private static long microsToGrant(String volume, int group, int lastFile) {
+        TestPod pod = withGroup(volume, Integer.toString(group));
+        long start = System.nanoTime();
+        pod.publish();
+        long nanos = System.nanoTime() - start;
+        assertThat(appendAs(group, pod.path().resolve("private/" + lastFile))).isTrue();
+        pod.unpublish();
+        return nanos / 1000;
+    }
+
+    private static TestPod withGroup(String volume, String group) {
+        return TestPod.of(node, volume, files(MULTI_NODE_MULTI_WRITER, group));
+    }
+
+    private static TestPod withPrivateFiles(String volume, int count) {
+        TestPod pod = withGroup(volume, "").start();
+        Command.of("sh", "-c", "umask 077; mkdir private; cd private; seq $0 | xargs touch; sync .", count)
+                .in(pod.path())
+                .timeout(Duration.ofMinutes(9))
+                .run();
+        return pod;
     }
 
     /** Enters the volume as root, since the folders above it are private. */

@@ -10,6 +10,7 @@ import static dev.stowage.node.service.TestPod.block;
 import static dev.stowage.node.service.TestPod.files;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
 
 import dev.stowage.csi.v1.CapacityRange;
 import dev.stowage.csi.v1.NodeExpandVolumeRequest;
@@ -136,6 +137,13 @@ class BlockVolumeTest {
         try (TestPod pod = TestPod.of(node, volume, WRITER)) {
             assertThatThrownBy(pod::start).hasMessageContaining("symbolic links");
         }
+        try (TestPod pod = TestPod.of(node, create(MIB), WRITER)) {
+            node.after("truncate", "ln --symbolic --force '%s' \"$3\"".formatted(outside));
+            assertThatThrownBy(pod::start).hasMessageContaining("no plain file");
+        }
+        await().atMost(TestNode.PATIENCE)
+                .until(() ->
+                        Command.of("losetup", "--associated", outside).run().isEmpty());
         assertThat(outside).hasContent("the node's own");
         assertThat(node.devices()).isEmpty();
     }

@@ -23,8 +23,6 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.time.Duration;
 import java.util.List;
-import java.util.concurrent.Callable;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
@@ -37,21 +35,21 @@ import org.junit.jupiter.api.extension.ExtendWith;
 @ExtendWith(Rig.class)
 @Timeout(value = 3, unit = TimeUnit.MINUTES, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class InterruptionsTest {
-    private static final Duration DEADLINE = Duration.ofSeconds(1);
+    private static final Duration DEADLINE = Duration.ofSeconds(2);
 
     @Test
-    void aPublishThatIsKilledBetweenItsStepsCanBeRepeated() throws Exception {
+    void aPublishThatIsKilledBetweenItsStepsCanBeRepeated() throws IOException {
         String volume = cluster.createVolume();
         TestPod pod = TestPod.of(node, volume, block(SINGLE_NODE_MULTI_WRITER));
-        List<Callable<Boolean>> steps = List.of(
-                () -> !node.mountsOf(volume).isEmpty(), () -> !node.devices().isEmpty());
-        for (Callable<Boolean> reached : steps) {
-            CompletableFuture<TestPod> call = CompletableFuture.supplyAsync(pod::publish);
-            await().atMost(TestNode.PATIENCE).pollInterval(Duration.ofMillis(1)).until(reached);
+        // Once the volume is mounted, and once its device is attached.
+        for (String step : List.of("truncate", "losetup")) {
+            node.after(step, "kill -KILL $PPID");
+            assertThatThrownBy(pod::publish).hasMessageStartingWith("UNAVAILABLE");
+            assertThat(pod.path()).doesNotExist();
             node.killService();
-            call.exceptionally(_ -> pod).join();
             node.startService();
         }
+        assertThat(node.devices()).hasSize(1);
 
         try (TestPod _ = pod.publish()) {
             Command.of("dd", "if=/dev/zero", "of=" + pod.path(), "count=1", "conv=fsync")
@@ -61,6 +59,12 @@ class InterruptionsTest {
         }
         assertThat(node.mountsOf(volume)).isEmpty();
         assertThat(node.devices()).isEmpty();
+    }
+
+    /** The stub gives up by itself too, in other words. On a busy machine it may be the first to. */
+    private static void awaitTheDriversAnswer(Supplier<?> call) {
+        await().atMost(TestNode.PATIENCE)
+                .untilAsserted(() -> assertThatThrownBy(call::get).hasMessageContaining("still under way"));
     }
 
     @Test
@@ -93,9 +97,10 @@ class InterruptionsTest {
                             .withDeadlineAfter(DEADLINE)
                             .nodePublishVolume(TestPod.of(node, id.get(), files).publication()));
             try (ExecutorService callers = Executors.newVirtualThreadPerTaskExecutor()) {
-                assertThat(calls.stream().map(call -> callers.submit(call::get)).toList())
-                        .allSatisfy(call -> assertThatThrownBy(call::get)
-                                .hasMessageMatching("(?s).*(DEADLINE_EXCEEDED|UNAVAILABLE).*"));
+                assertThat(calls.stream()
+                                .map(call -> callers.submit(() -> awaitTheDriversAnswer(call)))
+                                .toList())
+                        .allSatisfy(call -> assertThat(call).succeedsWithin(TestNode.PATIENCE.multipliedBy(2)));
             }
 
             // Those calls still wait for Ceph, and hold up no other store.

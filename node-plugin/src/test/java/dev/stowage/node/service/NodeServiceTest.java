@@ -177,6 +177,8 @@ class NodeServiceTest {
         TestPod rebooted = TestPod.of(
                         node, cluster.createVolume(), others.getFirst().capability())
                 .start();
+        TestPod disk = TestPod.of(node, cluster.createVolume(), TestPod.block(Mode.SINGLE_NODE_MULTI_WRITER))
+                .start();
         Files.writeString(rebooted.path().resolve("file"), "not empty", CREATE, StandardOpenOption.SYNC);
         node.killAgent();
         node.killService();
@@ -199,6 +201,11 @@ class NodeServiceTest {
         assertThat(others).allSatisfy(pod -> assertThat(pod.path()).doesNotExist());
 
         node.startAgent(cluster.url());
+        // The kubelet looks at a block volume's folder before it unstages.
+        assertThat(node.path(disk.volume())).isDirectory();
+        disk.close();
+        assertThat(node.path(disk.volume())).isEmptyDirectory();
+        assertThat(node.devices()).isEmpty();
         try (rebooted) {
             assertThat(rebooted.publish().path().resolve("file")).hasContent("not empty");
         }

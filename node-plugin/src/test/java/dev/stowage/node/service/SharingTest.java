@@ -82,6 +82,12 @@ class SharingTest {
                 assertThatThrownBy(() -> Files.delete(reader.path().resolve("note")))
                         .hasMessageContaining("Read-only");
                 reader.unpublish();
+                // A reader's group would open the files to the owner's other pods.
+                TestPod byHand = TestPod.of(node, volume, files(MULTI_NODE_READER_ONLY, "5"))
+                        .in("partner", Map.of())
+                        .start();
+                assertThat(Files.getAttribute(owner.path(), "unix:gid")).isEqualTo(0);
+                byHand.unpublish();
 
                 shareWith("");
                 assertDenied(Sharing.SHARE_WITH, podOf("partner", guest, READER)::start);

@@ -8,6 +8,7 @@ import dev.stowage.csi.v1.NodeUnpublishVolumeRequest;
 import dev.stowage.csi.v1.NodeUnstageVolumeRequest;
 import dev.stowage.csi.v1.VolumeCapability;
 import dev.stowage.localceph.Command;
+import dev.stowage.localceph.Folders;
 import dev.stowage.node.agent.AgentMain;
 import dev.stowage.node.linux.MountTable;
 import dev.stowage.node.linux.Mounts;
@@ -55,6 +56,16 @@ final class TestNode implements AutoCloseable {
         this.peerPort = peerPort;
         kubelet = Files.createDirectories(folder.resolve("kubelet"));
         Files.createDirectories(folder.resolve("tmp"));
+        for (String program : List.of("truncate", "losetup")) {
+            Folders.write(
+                    folder.resolve("bin/" + program),
+                    """
+                    #!/bin/sh
+                    %s "$@" || exit
+                    if mv "$0.next" "$0.now" 2>/dev/null; then . "$0.now"; fi
+                    """.formatted(Command.find(program).orElseThrow()),
+                    "rwxr-xr-x");
+        }
         Command.of("mount", "-t", "tmpfs", "--make-shared", "kubelet", kubelet).run();
     }
 
@@ -95,6 +106,11 @@ final class TestNode implements AutoCloseable {
                 .start(folder.resolve("log"));
     }
 
+    /** Has a script run once, with the program's arguments, when the node service has next run truncate or losetup. */
+    void after(String program, String script) {
+        Folders.write(folder.resolve("bin/" + program + ".next"), script);
+    }
+
     Path socket() {
         return folder.resolve("csi.sock");
     }
@@ -103,6 +119,7 @@ final class TestNode implements AutoCloseable {
         service = Command.of("unshare", "--mount", "--propagation", "unchanged")
                 .with(java(NodeServerMain.class))
                 .with(socket(), folder.resolve("data"), name)
+                .env("PATH", folder.resolve("bin") + ":" + System.getenv("PATH"))
                 .start(folder.resolve("log"));
         // A channel that finds no socket backs off for ever longer.
         await().atMost(PATIENCE)
