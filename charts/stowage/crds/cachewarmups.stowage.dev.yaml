@@ -143,6 +143,9 @@ spec:
                       - Pending
                       - Running
                       type: string
+                    round:
+                      description: How often it has been begun again because the site's nodes changed.
+                      type: integer
                     totalBytes:
                       description: The size of their pages.
                       type: integer

@@ -29,7 +29,8 @@ rules:
   - {apiGroups: [stowage.dev], resources: [cachewarmups/status], verbs: [update]}
   # The volume that a CacheWarmup's claim is bound to.
   - {apiGroups: [""], resources: [persistentvolumeclaims, persistentvolumes], verbs: [get]}
-  # A store's key stays until its last PersistentVolume has gone.
+  # A store's key stays until its last PersistentVolume and snapshot have gone.
+  - {apiGroups: [snapshot.storage.k8s.io], resources: [volumesnapshotcontents], verbs: [list]}
   - {apiGroups: [""], resources: [persistentvolumes], verbs: [list]}
   - {apiGroups: [""], resources: [nodes], verbs: [get, list, watch, patch]}
   - {apiGroups: [""], resources: [events], verbs: [get, create, update, patch]}

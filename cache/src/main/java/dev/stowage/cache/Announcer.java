@@ -18,6 +18,11 @@ import java.util.concurrent.locks.LockSupport;
 final class Announcer implements AutoCloseable {
     private static final Duration HEARTBEAT = Duration.ofMillis(500);
 
+    /** A member that has missed this many beats in a row is tried less often, since each try may cost a TLS handshake. */
+    private static final int PATIENT_BEATS = 60;
+
+    private static final Duration SLOW_HEARTBEAT = Duration.ofSeconds(3);
+
     private final String name;
     private final Member member;
     private final Site site;
@@ -55,10 +60,11 @@ final class Announcer implements AutoCloseable {
 
     private void run() {
         long nextBeat = System.nanoTime();
+        long missed = 0;
         while (!closed) {
             try {
                 if (System.nanoTime() - nextBeat >= 0) {
-                    nextBeat = System.nanoTime() + HEARTBEAT.toNanos();
+                    nextBeat = System.nanoTime() + (missed < PATIENT_BEATS ? HEARTBEAT : SLOW_HEARTBEAT).toNanos();
                     if (member.ping() != sent) {
                         sent = Directory.INCOMPLETE;
                     }
@@ -67,8 +73,10 @@ final class Announcer implements AutoCloseable {
                     sendAll();
                 }
                 sendChanges();
+                missed = 0;
             } catch (IOException e) {
                 // The link has logged it, and taken the member out of the view.
+                missed++;
                 sent = Directory.INCOMPLETE;
                 while (!closed && nextBeat - System.nanoTime() > 0) {
                     LockSupport.parkNanos(nextBeat - System.nanoTime());

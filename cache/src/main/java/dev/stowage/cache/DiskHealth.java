@@ -69,6 +69,10 @@ final class DiskHealth {
         return writeErrors.tooMany(now) ? DiskState.FAILING : ofReads(now);
     }
 
+    synchronized boolean readable() {
+        return ofReads(clock.getAsLong()) == DiskState.SERVING;
+    }
+
     long nowNanos() {
         return clock.getAsLong();
     }

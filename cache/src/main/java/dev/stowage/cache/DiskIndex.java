@@ -6,8 +6,10 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.SequencedSet;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -76,6 +78,7 @@ final class DiskIndex {
         long lastingBytes;
         long spareBytes;
         long idleBytes;
+        final SequencedSet<PageKey> idle = new LinkedHashSet<>();
     }
 
     DiskIndex(CacheSettings settings, long maxPages, long nowNanos) {
@@ -117,6 +120,7 @@ final class DiskIndex {
             partition.spareBytes += bytes;
         } else if (entry.idle) {
             partition.idleBytes += bytes;
+            var _ = sign > 0 ? partition.idle.add(key) : partition.idle.remove(key);
         }
     }
 
@@ -213,16 +217,20 @@ final class DiskIndex {
     }
 
     synchronized void hold(PageKey key, Hold hold) {
-        change(key, entry -> entry.hold = hold);
+        change(key, entry -> {
+            entry.hold = hold;
+            entry.idle = false;
+            entry.usedAtNanos = nowNanos;
+        });
     }
 
     /** Whether the page's partition may have it pinned as well. */
-    synchronized boolean mayHold(PageKey key, int length, Hold hold) {
+    synchronized boolean mayHold(PageKey key, int length, Hold hold, long allowedBytes) {
         Entry entry = entry(key);
         Hold present = entry == null ? Hold.NONE : entry.hold;
         Partition partition = partition(key.store());
         long cost = cost(length);
-        if (present == Hold.NONE && partition.heldBytes + cost > sizeOf(partition)) {
+        if (present == Hold.NONE && partition.heldBytes + cost > sizeOf(partition, allowedBytes)) {
             return false;
         }
         return hold != Hold.LASTING
@@ -231,12 +239,15 @@ final class DiskIndex {
                 || shared.lastingBytes + cost <= settings.reservableBytes() - reservedBytes;
     }
 
-    /** Finds the pages that have become idle. */
+    /** Finds the pages that have become idle, and ends the passing holds of a warm-up that takes that long. */
     synchronized void age(long nowNanos) {
         this.nowNanos = nowNanos;
         for (Store store : stores.values()) {
             store.pages.forEach((key, entry) -> {
-                if (!entry.idle && !entry.guard && nowNanos - entry.usedAtNanos > IDLE_AFTER.toNanos()) {
+                boolean old = nowNanos - entry.usedAtNanos > IDLE_AFTER.toNanos();
+                if (old && entry.hold == Hold.PASSING) {
+                    hold(key, Hold.NONE);
+                } else if (old && !entry.idle && !entry.guard) {
                     change(key, page -> page.idle = true);
                 }
             });
@@ -244,7 +255,7 @@ final class DiskIndex {
     }
 
     /**
-     * Gives stores their own partitions, and takes away those of the others. Nothing is evicted yet.
+     * Gives stores their own partitions, and takes away those of the others. Nothing is evicted yet, but pins in the shared partition give way.
      *
      * @param wanted served in its order, each whole or not at all
      */
@@ -269,6 +280,13 @@ final class DiskIndex {
         moving.forEach(page -> leave(page.getKey(), page.getValue()));
         own = next;
         moving.forEach(page -> enter(page.getKey(), page.getValue()));
+        stores.forEach((name, store) -> store.pages.forEach((key, entry) -> {
+            if (entry.hold == Hold.LASTING
+                    && !own.containsKey(name)
+                    && shared.lastingBytes > settings.reservableBytes() - reservedBytes) {
+                hold(key, Hold.NONE);
+            }
+        }));
     }
 
     /** @param allowedBytes what the whole tier may hold now */
@@ -288,6 +306,18 @@ final class DiskIndex {
         }
         Victim borrower = overflows(partition, length) ? null : victimIn(shared);
         return borrower != null ? borrower : victimIn(partition);
+    }
+
+    /** As {@link #victimFor}, but only among the pages that {@link #room} offers: spare ones, and then idle ones. */
+    synchronized @Nullable Victim reclaimableFor(String store, int length) {
+        Partition partition = partition(store);
+        if (partition != shared && !overflows(partition, length) && shared.usedBytes > shared.heldBytes) {
+            return victimIn(shared);
+        }
+        if (partition.spareBytes > 0) {
+            return victim(partition.order.victim());
+        }
+        return partition.idle.isEmpty() ? null : victim(partition.idle.getFirst());
     }
 
     /** A page that is over a limit, or null if all hold. Limits come before pins. */
@@ -321,6 +351,10 @@ final class DiskIndex {
         if (first != null && first.spare && !first.idle && partition.idleBytes > 0) {
             key = partition.policy.victim();
         }
+        return victim(key);
+    }
+
+    private @Nullable Victim victim(@Nullable PageKey key) {
         Entry entry = key == null ? null : entry(key);
         return key == null || entry == null ? null : new Victim(key, entry.length, entry.spare);
     }
@@ -337,8 +371,9 @@ final class DiskIndex {
         return null;
     }
 
-    private long sizeOf(Partition partition) {
-        return partition == shared ? settings.diskBytes() - reservedBytes : partition.limitBytes;
+    private long sizeOf(Partition partition, long allowedBytes) {
+        return Math.max(
+                0, partition == shared ? allowedBytes - reservedBytes : Math.min(partition.limitBytes, allowedBytes));
     }
 
     synchronized Standing.Room room(String store, long allowedBytes) {
@@ -347,8 +382,8 @@ final class DiskIndex {
         long free = partition == shared
                 ? unused
                 : Math.min(partition.limitBytes - partition.usedBytes, unused + shared.usedBytes - shared.heldBytes);
-        long size = Math.min(sizeOf(partition), partition == shared ? allowedBytes - reservedBytes : allowedBytes);
-        return new Standing.Room(Math.max(0, size), Math.max(0, free), partition.spareBytes + partition.idleBytes);
+        return new Standing.Room(
+                sizeOf(partition, allowedBytes), Math.max(0, free), partition.spareBytes + partition.idleBytes);
     }
 
     synchronized long idleBytes(String store) {

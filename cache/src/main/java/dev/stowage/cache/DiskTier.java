@@ -2,6 +2,7 @@ package dev.stowage.cache;
 
 import dev.stowage.cache.Delivery.Outcome;
 import dev.stowage.cache.Delivery.Purpose;
+import dev.stowage.cache.DiskWriter.Making;
 import dev.stowage.cache.PageCache.Part;
 import java.io.EOFException;
 import java.io.IOException;
@@ -13,11 +14,14 @@ import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
+import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
@@ -32,6 +36,8 @@ import org.jspecify.annotations.Nullable;
 final class DiskTier implements LocalTier, AutoCloseable {
     private static final System.Logger LOG = System.getLogger(DiskTier.class.getName());
     private static final long MAX_PENDING_BYTES = 128L << 20;
+    private static final int READERS = 16;
+    private static final Duration AGEING = Duration.ofMinutes(1);
 
     /** Each page takes a few hundred bytes of heap, here and in a directory, however tiny it is. */
     private static final long MAX_PAGES = Runtime.getRuntime().maxMemory() / 2048;
@@ -43,9 +49,17 @@ final class DiskTier implements LocalTier, AutoCloseable {
     private final Surroundings site;
     private final DiskWriter writer;
     private final ExecutorService writerThread;
+    private final ThreadPoolExecutor readers = new ThreadPoolExecutor(
+            READERS,
+            READERS,
+            1,
+            TimeUnit.MINUTES,
+            new LinkedBlockingQueue<>(),
+            Thread.ofPlatform().daemon().name("cache-reader-", 0).factory());
     private final Map<PageKey, Pending> pending = new ConcurrentHashMap<>();
     private final AtomicLong pendingBytes = new AtomicLong();
     private volatile boolean listed;
+    private volatile long agedAtNanos;
 
     /** The rest of a page's site. */
     interface Surroundings {
@@ -89,6 +103,8 @@ final class DiskTier implements LocalTier, AutoCloseable {
         this.site = site;
         this.writer = new DiskWriter(settings, files, index, site);
         this.writerThread = writerThread;
+        this.agedAtNanos = health.nowNanos();
+        readers.allowCoreThreadTimeOut(true);
     }
 
     void start() {
@@ -116,7 +132,11 @@ final class DiskTier implements LocalTier, AutoCloseable {
 
     /** Finds idle pages, and gives pages back if others have filled the disk since the last write. Does not block. */
     void keepUp() {
-        index.age(health.nowNanos());
+        long now = health.nowNanos();
+        if (now - agedAtNanos >= AGEING.toNanos()) {
+            agedAtNanos = now;
+            index.age(now);
+        }
         submit(writer::trim, () -> {});
     }
 
@@ -127,6 +147,10 @@ final class DiskTier implements LocalTier, AutoCloseable {
 
     void retainPins(Set<String> labels, Duration grace) {
         submit(() -> writer.retainPins(labels, grace), () -> {});
+    }
+
+    void unpin(Set<PageKey> keys) {
+        submit(() -> writer.unpin(keys), () -> {});
     }
 
     /** Waits for all that has been asked of the writer so far. */
@@ -150,8 +174,25 @@ final class DiskTier implements LocalTier, AutoCloseable {
         return index.use(key) != MISS || !listed ? readFile(key) : null;
     }
 
-    /** Reads a page that is to be sent elsewhere, which is no use of it. */
+    /**
+     * Reads a page without counting a use of it, and waits no longer than for a peer. The callers are virtual threads,
+     * each of which would keep one of the few carriers for as long as a disk hangs.
+     */
     byte @Nullable [] readFile(PageKey key) {
+        if (!health.readable()) {
+            return null;
+        }
+        try {
+            return CompletableFuture.supplyAsync(() -> Optional.ofNullable(readFileNow(key)), readers)
+                    .completeOnTimeout(Optional.empty(), settings.peerTimeout().toNanos(), TimeUnit.NANOSECONDS)
+                    .join()
+                    .orElse(null);
+        } catch (RejectedExecutionException closed) {
+            return null;
+        }
+    }
+
+    private byte @Nullable [] readFileNow(PageKey key) {
         long start = health.nowNanos();
         if (!health.beginRead(start)) {
             return null;
@@ -208,12 +249,12 @@ final class DiskTier implements LocalTier, AutoCloseable {
 
     @Override
     public void put(PageKey key, byte[] page) {
-        var _ = enqueue(key, new Pending(page, false), true);
+        var _ = enqueue(key, new Pending(page, false), Making.SPILLING);
     }
 
     /** As {@link #put}, for a page that a peer holds too. */
     void putSpare(PageKey key, byte[] page) {
-        var _ = enqueue(key, new Pending(page, true), true);
+        var _ = enqueue(key, new Pending(page, true), Making.SPILLING);
     }
 
     private boolean writable(int length) {
@@ -230,7 +271,7 @@ final class DiskTier implements LocalTier, AutoCloseable {
         return true;
     }
 
-    private boolean enqueue(PageKey key, Pending waiting, boolean spill) {
+    private boolean enqueue(PageKey key, Pending waiting, Making making) {
         long cost = DiskIndex.cost(waiting.page.length);
         if (!writable(waiting.page.length) || index.contains(key) || !admit(cost)) {
             return holds(key);
@@ -242,7 +283,7 @@ final class DiskTier implements LocalTier, AutoCloseable {
         site.changed(key);
         submit(
                 () -> {
-                    if (pending.containsKey(key) && write(key, waiting.page, spill) && waiting.spare) {
+                    if (pending.containsKey(key) && write(key, waiting.page, making) && waiting.spare) {
                         index.spare(key, true);
                     }
                 },
@@ -256,8 +297,8 @@ final class DiskTier implements LocalTier, AutoCloseable {
         return true;
     }
 
-    private boolean write(PageKey key, byte[] page, boolean spill) throws IOException {
-        boolean written = writable(page.length) && writer.write(key, page, spill);
+    private boolean write(PageKey key, byte[] page, Making making) throws IOException {
+        boolean written = writable(page.length) && writer.write(key, page, making);
         if (written) {
             health.wrote();
         }
@@ -278,7 +319,7 @@ final class DiskTier implements LocalTier, AutoCloseable {
             return Outcome.REFUSED;
         }
         if (page != null && delivery.purpose() == Purpose.SPILL) {
-            return enqueue(key, new Pending(page, false), false) ? Outcome.KEPT : Outcome.BUSY;
+            return enqueue(key, new Pending(page, false), Making.EVICTING) ? Outcome.KEPT : Outcome.BUSY;
         }
         long cost = DiskIndex.cost(page == null ? 0 : page.length);
         if (!admit(cost)) {
@@ -287,7 +328,7 @@ final class DiskTier implements LocalTier, AutoCloseable {
         CompletableFuture<Outcome> outcome = new CompletableFuture<>();
         submit(
                 () -> {
-                    if (place(delivery, page)) {
+                    if (!outcome.isDone() && place(delivery, page)) {
                         outcome.complete(Outcome.KEPT);
                     }
                 },
@@ -304,7 +345,8 @@ final class DiskTier implements LocalTier, AutoCloseable {
         int length = page == null ? index.length(key) : page.length;
         if (length == MISS
                 || !writer.mayPin(key, length, delivery.pins())
-                || (page != null && !write(key, page, false))) {
+                || (page != null
+                        && !write(key, page, delivery.pins().isEmpty() ? Making.RECLAIMING : Making.DISPLACING))) {
             return false;
         }
         writer.pin(key, delivery.pins());
@@ -398,6 +440,7 @@ final class DiskTier implements LocalTier, AutoCloseable {
     @Override
     public void close() {
         writerThread.close();
+        readers.shutdown();
         try {
             files.close();
         } catch (IOException e) {

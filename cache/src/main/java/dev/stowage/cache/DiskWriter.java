@@ -23,6 +23,21 @@ final class DiskWriter {
     /** What the size and the free-space floor let the tier hold, as last measured. */
     private volatile long allowedBytes;
 
+    /** How room is made for a page. */
+    enum Making {
+        /**
+         * The policy evicts, and a sole copy is offered to the peers. Pages from peers never cause that, or one page
+         * could push others around the site for ever.
+         */
+        SPILLING,
+        /** The policy evicts, so that a peer's scan displaces no more than this node's own would. */
+        EVICTING,
+        /** Only spare and idle pages make way. */
+        RECLAIMING,
+        /** Spare and idle pages make way, and then those that the policy names. */
+        DISPLACING
+    }
+
     DiskWriter(CacheSettings settings, PageFiles files, DiskIndex index, DiskTier.Surroundings site) {
         this.settings = settings;
         this.files = files;
@@ -50,15 +65,21 @@ final class DiskWriter {
         } finally {
             // Pages that are not listed would count against no limit.
             for (PageFiles.Found found : files.scan()) {
-                index.add(found.key(), found.length(), holdOn(found.key()));
+                index.add(found.key(), found.length(), holdOn(found.key(), found.length()));
                 site.changed(found.key());
             }
             trim();
         }
     }
 
-    private Hold holdOn(PageKey key) {
-        return Reservations.strongest(reservations.on(key));
+    /** What the page's pins ask for, if there is room for that. */
+    private Hold holdOn(PageKey key, int length) {
+        Hold hold = Reservations.strongest(reservations.on(key));
+        return hold == Hold.NONE || index.mayHold(key, length, hold, allowedBytes) ? hold : Hold.NONE;
+    }
+
+    private void renewHold(PageKey key) {
+        index.hold(key, holdOn(key, index.length(key)));
     }
 
     private void measure() throws IOException {
@@ -75,13 +96,8 @@ final class DiskWriter {
         }
     }
 
-    /**
-     * Gives whether the page is on the disk now.
-     *
-     * @param spill whether a sole copy that makes way is offered to the peers. Pages from peers never cause that, or
-     *     one page could push others around the site for ever.
-     */
-    boolean write(PageKey key, byte[] page, boolean spill) throws IOException {
+    /** Gives whether the page is on the disk now. */
+    boolean write(PageKey key, byte[] page, Making making) throws IOException {
         if (index.contains(key)) {
             return true;
         }
@@ -90,11 +106,17 @@ final class DiskWriter {
             return false;
         }
         while (!index.fits(key.store(), page.length, allowedBytes)) {
-            Victim victim = index.victimFor(key.store(), page.length);
+            Victim victim = switch (making) {
+                case SPILLING, EVICTING -> null;
+                case RECLAIMING, DISPLACING -> index.reclaimableFor(key.store(), page.length);
+            };
+            if (victim == null && making != Making.RECLAIMING) {
+                victim = index.victimFor(key.store(), page.length);
+            }
             if (victim == null) {
                 return false;
             }
-            evict(victim, spill);
+            evict(victim, making == Making.SPILLING);
         }
         try {
             files.write(key, page);
@@ -102,7 +124,7 @@ final class DiskWriter {
             files.delete(key);
             throw e;
         }
-        index.add(key, page.length, holdOn(key));
+        index.add(key, page.length, holdOn(key, page.length));
         return true;
     }
 
@@ -124,18 +146,23 @@ final class DiskWriter {
     }
 
     boolean mayPin(PageKey key, int length, List<Pin> pins) {
-        return pins.isEmpty() || index.mayHold(key, length, Reservations.strongest(pins));
+        return pins.isEmpty() || index.mayHold(key, length, Reservations.strongest(pins), allowedBytes);
     }
 
     void pin(PageKey key, List<Pin> pins) throws IOException {
         for (Pin pin : pins) {
             reservations.add(key, pin);
         }
-        index.hold(key, holdOn(key));
+        renewHold(key);
+    }
+
+    void unpin(Set<PageKey> keys) throws IOException {
+        reservations.remove(keys);
+        keys.forEach(this::renewHold);
     }
 
     void retainPins(Set<String> labels, Duration grace) throws IOException {
-        reservations.retain(labels, grace.toNanos()).forEach(key -> index.hold(key, holdOn(key)));
+        reservations.retain(labels, grace.toNanos()).forEach(this::renewHold);
     }
 
     void reserve(Map<String, Long> wanted) throws IOException {

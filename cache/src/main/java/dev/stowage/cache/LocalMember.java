@@ -16,6 +16,11 @@ record LocalMember(Site site, Host host, String caller) implements Member {
     }
 
     @Override
+    public boolean hasAnswered() {
+        return true;
+    }
+
+    @Override
     public long ping() {
         return site.directory().fingerprint(caller);
     }

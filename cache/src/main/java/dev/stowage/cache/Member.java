@@ -14,6 +14,9 @@ interface Member {
     /** As the member last told it. Does no I/O. */
     Standing standing();
 
+    /** Whether {@link #standing} has come from the member yet. */
+    boolean hasAnswered();
+
     /** Gives the fingerprint on the caller's list of pages. */
     long ping() throws IOException;
 

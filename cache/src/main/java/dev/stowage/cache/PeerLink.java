@@ -31,6 +31,7 @@ final class PeerLink implements Member, AutoCloseable {
     private final BlockingDeque<Wire> idle = new LinkedBlockingDeque<>(MAX_IDLE_CONNECTIONS);
     private final AtomicBoolean up = new AtomicBoolean(true);
     private volatile Standing standing = Standing.UNKNOWN;
+    private volatile boolean estranged;
     private volatile boolean closed;
 
     @SuppressWarnings("ArrayRecordComponent") // Handed over, never compared.
@@ -53,6 +54,16 @@ final class PeerLink implements Member, AutoCloseable {
     @Override
     public Standing standing() {
         return standing;
+    }
+
+    @Override
+    public boolean hasAnswered() {
+        return !standing.equals(Standing.UNKNOWN);
+    }
+
+    /** Whether the peer runs, but the two cannot talk: one lacks a certificate or the key, or is of another release. */
+    boolean isEstranged() {
+        return estranged && !isUp();
     }
 
     @Override
@@ -225,10 +236,20 @@ final class PeerLink implements Member, AutoCloseable {
                 LOG.log(Level.DEBUG, "Peer {0} has closed an idle connection: {1}", peer.name(), e);
             }
         }
-        return callOn(connect(), wire -> {
-            Handshake.call(wire, site.store(), site.key(), host.name(), peer.name());
-            return exchange.run(wire);
-        });
+        Socket socket = connect();
+        AtomicBoolean introduced = new AtomicBoolean();
+        try {
+            return callOn(host.transport().over(socket, true), wire -> {
+                Handshake.call(wire, site.store(), site.key(), host.name(), peer.name());
+                introduced.set(true);
+                estranged = false;
+                return exchange.run(wire);
+            });
+        } catch (IOException e) {
+            Wire.closeQuietly(socket);
+            estranged = !introduced.get() && !(e instanceof SocketTimeoutException);
+            throw e;
+        }
     }
 
     private <T> T callOn(Wire wire, Wire.Exchange<T> exchange) throws IOException {
@@ -247,13 +268,14 @@ final class PeerLink implements Member, AutoCloseable {
         }
     }
 
-    private Wire connect() throws IOException {
+    private Socket connect() throws IOException {
         Duration timeout = host.timeout();
         Socket socket = host.transport().unconnected();
         try {
             socket.connect(peer.address(), Math.clamp(timeout.toMillis(), 1, Integer.MAX_VALUE));
-            return host.transport().over(socket, true);
+            return socket;
         } catch (IOException e) {
+            estranged = false;
             Wire.closeQuietly(socket);
             throw e;
         }

@@ -63,8 +63,7 @@ final class Reservations {
         List<String> lines = sizes.entrySet().stream()
                 .map(size -> size.getKey() + " " + size.getValue())
                 .toList();
-        Path next = Files.write(partitionsFile.resolveSibling("partitions.next"), lines, ISO_8859_1);
-        Files.move(next, partitionsFile, StandardCopyOption.ATOMIC_MOVE);
+        replace(partitionsFile, lines);
     }
 
     void loadPins() throws IOException {
@@ -96,6 +95,23 @@ final class Reservations {
                     StandardOpenOption.APPEND);
         }
         pinned.pages.add(key);
+    }
+
+    /** Takes every pin off these pages. */
+    void remove(Set<PageKey> keys) throws IOException {
+        for (Map.Entry<Pin, Pinned> pin : pins.entrySet()) {
+            Set<PageKey> pages = pin.getValue().pages;
+            if (pages.removeAll(keys) && pin.getKey().lasting()) {
+                replace(
+                        pinsFolder.resolve(pin.getKey().label()),
+                        pages.stream().map(PageFiles::name).toList());
+            }
+        }
+    }
+
+    private static void replace(Path file, List<String> lines) throws IOException {
+        Path next = Files.write(file.resolveSibling(file.getFileName() + ".next"), lines, ISO_8859_1);
+        Files.move(next, file, StandardCopyOption.ATOMIC_MOVE);
     }
 
     /** Removes the other pins, unless they were added to within the grace, and gives their pages. */

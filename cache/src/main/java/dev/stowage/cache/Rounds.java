@@ -6,6 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Runs every store's {@link Safeguard} in the background, as this node's role asks. One pass runs at a time. */
@@ -20,6 +21,7 @@ final class Rounds implements AutoCloseable {
     private final Host host;
     private final Map<String, Site> sites;
     private final Semaphore wakeUp = new Semaphore(0);
+    private final AtomicLong joins = new AtomicLong();
     private final Object role = new Object();
     private volatile @Nullable Handover lastHandover;
     private volatile boolean closed;
@@ -40,6 +42,14 @@ final class Rounds implements AutoCloseable {
                 lastHandover = null;
                 wakeUp.release();
             }
+        }
+    }
+
+    /** A pass that left a site out says nothing about what is left. */
+    void joined() {
+        synchronized (role) {
+            joins.incrementAndGet();
+            lastHandover = null;
         }
     }
 
@@ -80,15 +90,18 @@ final class Rounds implements AutoCloseable {
     synchronized long repair() {
         return host.role() == NodeRole.ORDINARY
                 ? sites.values().stream()
-                        .mapToLong(site -> new Safeguard(site, host).repair())
+                        .mapToLong(site -> site.safeguard().repair())
                         .sum()
                 : 0;
     }
 
     synchronized Handover handOver() {
         host.disk().settle();
+        long joinedBefore = joins.get();
+        boolean known =
+                sites.values().stream().allMatch(site -> site.safeguard().knowsSite());
         Handover all = sites.values().stream()
-                .map(site -> new Safeguard(site, host).handOver())
+                .map(site -> site.safeguard().handOver())
                 .reduce(Handover.NOTHING, Handover::plus);
         if (all.copiedPages() > 0) {
             LOG.log(
@@ -98,7 +111,7 @@ final class Rounds implements AutoCloseable {
                     all.leftPages());
         }
         synchronized (role) {
-            lastHandover = host.role() == NodeRole.LEAVING ? all : null;
+            lastHandover = host.role() == NodeRole.LEAVING && known && joins.get() == joinedBefore ? all : null;
         }
         return all;
     }

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** This node's part among the nodes of one site that serve one store. */
@@ -30,6 +31,8 @@ final class Site implements AutoCloseable {
     private final Map<String, Announcer> announcers = new ConcurrentHashMap<>();
     private final Map<Pacer.Traffic, Timetable> timetables = new ConcurrentHashMap<>();
     private final Set<PageKey> awaitingPeer = ConcurrentHashMap.newKeySet();
+    private final AtomicLong unusedShares = new AtomicLong();
+    private final Safeguard safeguard;
     private volatile View view;
     private volatile boolean closed;
 
@@ -39,6 +42,7 @@ final class Site implements AutoCloseable {
         this.host = host;
         this.view = View.of(List.of(host.name()));
         this.self = calledBy(host.name());
+        this.safeguard = new Safeguard(this, host);
     }
 
     String store() {
@@ -63,6 +67,10 @@ final class Site implements AutoCloseable {
 
     Timetable timetable(Pacer.Traffic traffic) {
         return timetables.computeIfAbsent(traffic, _ -> new Timetable(System.nanoTime()));
+    }
+
+    Safeguard safeguard() {
+        return safeguard;
     }
 
     Pool pool() {
@@ -148,10 +156,21 @@ final class Site implements AutoCloseable {
         }
     }
 
-    /** Books a slot with the member that keeps the timetable. */
+    /**
+     * Books a slot with the member that keeps the timetable. Peers that run but cannot be talked to keep a timetable of
+     * their own, so their share of the slots is booked as well, and left unused.
+     */
     long book(Pacer.Traffic traffic) {
+        View current = view;
+        Member keeper = member(current.keeper(store, traffic));
+        long estranged = links.values().stream().filter(PeerLink::isEstranged).count();
+        long members = current.members().size();
+        long owed = estranged == 0 ? 0 : unusedShares.addAndGet(estranged);
         try {
-            return member(view.keeper(store, traffic)).book(traffic);
+            for (long slot = (owed - estranged) / members; slot < owed / members; slot++) {
+                var _ = keeper.book(traffic);
+            }
+            return keeper.book(traffic);
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

@@ -6,7 +6,7 @@ package dev.stowage.cache;
  * @param reads how many it has served to its own readers; others learn from it that there is something new to sample
  */
 record Standing(NodeRole role, Room room, long reads) {
-    static final Standing UNKNOWN = new Standing(NodeRole.ORDINARY, Room.NONE, 0);
+    static final Standing UNKNOWN = new Standing(NodeRole.ORDINARY, Room.NONE, -1);
 
     /**
      * The room in a store's partition.

@@ -118,6 +118,7 @@ public final class TieredCache implements PageCache, AutoCloseable {
             leave(store);
             site = new Site(store, key, host);
             sites.put(store, site);
+            rounds.joined();
         }
         site.setPeers(peers);
     }
@@ -265,7 +266,7 @@ public final class TieredCache implements PageCache, AutoCloseable {
 
     /** How many reads all members have served to their readers. */
     public long siteReads(String store) {
-        return sumOverSite(store, Standing::reads);
+        return sumOverSite(store, standing -> Math.max(0, standing.reads()));
     }
 
     private long sumOverSite(String store, ToLongFunction<Standing> value) {

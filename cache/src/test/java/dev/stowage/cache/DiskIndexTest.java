@@ -9,6 +9,7 @@ import dev.stowage.cache.policy.Eviction;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class DiskIndexTest {
@@ -45,6 +46,23 @@ class DiskIndexTest {
         index.use(keys.getLast());
         assertThat(index.victimFor(STORE, 1)).isEqualTo(new Victim(keys.getFirst(), 1, false));
         assertThat(index.room(STORE, 3 * 4096)).isEqualTo(new Standing.Room(3 * 4096, 0, 3 * 4096));
+    }
+
+    @Test
+    void pinsInTheSharedPartitionGiveWayToAPartition() {
+        DiskIndex index = filled(100);
+        keys.forEach(key -> index.hold(key, Hold.LASTING));
+        index.reserve(Map.of("00000000000000bb", ALL - 4096));
+        assertThat(index.usage(STORE).pinnedBytes()).isEqualTo(4096);
+    }
+
+    @Test
+    void aPassingHoldEndsByItself() {
+        DiskIndex index = filled(100);
+        keys.forEach(key -> index.hold(key, Hold.PASSING));
+        assertThat(index.victimFor(STORE, 1)).isNull();
+        index.age(DiskIndex.IDLE_AFTER.toNanos() + 1);
+        assertThat(index.victimFor(STORE, 1)).isNotNull();
     }
 
     @Test

@@ -26,12 +26,15 @@ class DiskTierTest {
     private final AtomicLong clock = new AtomicLong();
     private final AtomicLong mostOnDisk = new AtomicLong();
     private ExecutorService writer;
+    private Duration patience = Duration.ofMinutes(1);
+    private Eviction eviction = Eviction.LRU;
     private Disk disk;
     private DiskHealth health;
 
     /** A disk whose reads take a chosen time on the test's clock, and whose calls can fail. */
     private final class Disk extends PageFiles {
         volatile Duration readTime = Duration.ZERO;
+        volatile CompletableFuture<Boolean> readsGoOn = CompletableFuture.completedFuture(true);
         volatile boolean readsFail;
         volatile boolean writesFail;
 
@@ -42,6 +45,7 @@ class DiskTierTest {
         @Override
         byte[] read(PageKey key) throws IOException {
             clock.addAndGet(readTime.toNanos());
+            readsGoOn.join();
             if (readsFail) {
                 throw new IOException("Input/output error");
             }
@@ -70,7 +74,7 @@ class DiskTierTest {
         disk = new Disk();
         health = new DiskHealth(folder, clock::get);
         DiskTier tier = new DiskTier(
-                new CacheSettings(folder, 0, limit, floor, Duration.ofSeconds(1)).withEviction(Eviction.LRU),
+                new CacheSettings(folder, 0, limit, floor, patience).withEviction(eviction),
                 disk,
                 health,
                 writer,
@@ -186,12 +190,39 @@ class DiskTierTest {
 
     @Test
     void stepsAsideWhileAReadHangs() {
+        patience = Duration.ofMillis(100);
+        TestPage page = new TestPage(0, 100);
         try (DiskTier tier = start(1 << 20, 0)) {
-            assertThat(health.beginRead(0)).isTrue();
-            clock.addAndGet(DiskHealth.STUCK_AFTER.toNanos() + 1);
-            assertThat(tier.state()).isEqualTo(DiskState.SLOW);
-            health.readEnded(0, true);
-            assertThat(tier.state()).isEqualTo(DiskState.SERVING);
+            tier.put(page.key, page.bytes);
+            settle();
+            disk.readTime = DiskHealth.STUCK_AFTER.plusNanos(1);
+            disk.readsGoOn = new CompletableFuture<>();
+            assertThat(tier.read(page.key)).isNull();
+            TestSite.await(() -> tier.state() == DiskState.SLOW);
+            disk.readsGoOn.complete(true);
+            TestSite.await(() -> tier.state() == DiskState.SERVING);
+        }
+    }
+
+    @Test
+    void pagesThatAreHandedOverReplaceIdleOnesAndNeverEachOther() {
+        eviction = Eviction.DEFAULT;
+        List<TestPage> pages = TestPage.many(45, 4096);
+        try (DiskTier tier = start(20 * 4096, 0)) {
+            pages.subList(0, 20).forEach(page -> tier.put(page.key, page.bytes));
+            settle();
+            clock.addAndGet(DiskIndex.IDLE_AFTER.toNanos() + 1);
+            tier.keepUp();
+            List<PageKey> kept = pages.subList(20, 45).stream()
+                    .filter(page -> {
+                        tier.settle();
+                        return tier.keep(
+                                        new Delivery(page.key, Delivery.Purpose.PLACE, List.of()), page.bytes, patience)
+                                == Delivery.Outcome.KEPT;
+                    })
+                    .map(page -> page.key)
+                    .toList();
+            assertThat(kept).hasSize(20).containsExactlyInAnyOrderElementsOf(tier.written(STORE));
         }
     }
 

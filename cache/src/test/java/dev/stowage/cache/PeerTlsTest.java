@@ -60,6 +60,23 @@ class PeerTlsTest extends TestSite {
         await(() -> a.peersUp(STORE) == 0 && b.peersUp(STORE) == 0);
     }
 
+    /** A busy machine can only make this slower, so it bounds the time from below alone. */
+    @Test
+    void aNodeLeavesTheirShareOfTheRateToPeersThatItCannotTalkTo() throws IOException {
+        TieredCache a = start("a", 1);
+        for (String name : List.of("b", "c", "d")) {
+            start(name, 1, PeerTransport.plain());
+        }
+        join();
+        await(() -> a.peersUp(STORE) == 0);
+        long start = System.nanoTime();
+        for (int i = 0; i < 30; i++) {
+            a.pacer().acquire(STORE, Pacer.Traffic.DOWNLOAD, 8_000_000, 10_000).join();
+        }
+        // 0.3 s at the whole rate, and 1.2 s at a quarter.
+        assertThat(Duration.ofNanos(System.nanoTime() - start)).isGreaterThan(Duration.ofMillis(800));
+    }
+
     @Test
     void rotationIsDueAfterAPeriodAndStartsAfreshAfterALongPause() {
         Instant start = Instant.parse("2030-01-01T00:00:00Z");

@@ -58,6 +58,8 @@ class SafeguardTest extends TestSite {
         assertThat(a.lastHandover().orElseThrow().leftPages()).isZero();
         assertThat(a.stats(STORE).handedOverPages()).isEqualTo(25);
         assertThat(b.stats(STORE).pinnedBytes()).isEqualTo(10 * PAGE);
+        a.settle();
+        assertThat(a.stats(STORE).pinnedBytes()).isZero();
         stop(a);
         assertThat(read(b, pages)).isZero();
     }

@@ -93,8 +93,8 @@ abstract class TestSite {
         for (TestPage page : pages) {
             assertThat(cache.get(page.key, page).join()).isEqualTo(page.bytes);
             cache.settle();
+            running.forEach(TieredCache::settle);
         }
-        running.forEach(TieredCache::settle);
         return fetches(pages) - before;
     }
 

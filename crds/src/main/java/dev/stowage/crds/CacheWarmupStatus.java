@@ -69,6 +69,9 @@ public record CacheWarmupStatus(
             @JsonPropertyDescription("The site.") String name,
             @JsonPropertyDescription("How far it has come.") Phase phase,
 
+            @JsonPropertyDescription("How often it has been begun again because the site's nodes changed.")
+            int round,
+
             @JsonPropertyDescription("The node that does the work.") @Nullable
             String node,
 
@@ -90,7 +93,7 @@ public record CacheWarmupStatus(
         }
 
         public static Site pending(String name) {
-            return new Site(name, Phase.PENDING, null, 0, 0, 0, null);
+            return new Site(name, Phase.PENDING, 0, null, 0, 0, 0, null);
         }
     }
 }

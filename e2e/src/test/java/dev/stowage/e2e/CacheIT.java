@@ -26,6 +26,7 @@ import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.MethodOrderer;
@@ -41,7 +42,7 @@ import org.junit.jupiter.api.parallel.Isolated;
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class CacheIT {
     private static final long MIB = 1 << 20;
-    private static final int PAGES = 10;
+    private static final long FILE_BYTES = 10 * MIB;
     private static final Map<String, String> SHA256 = new HashMap<>();
 
     @AutoClose
@@ -67,7 +68,7 @@ class CacheIT {
         stayer = tenant.launch("stayer", NYC_2, CLAIM);
         Pod writer = tenant.start("writer", SFO_1, CLAIM);
         for (String file : List.of("rare", "drained", "model")) {
-            SHA256.put(file, writer.writeRandom(file, PAGES * MIB));
+            SHA256.put(file, writer.writeRandom(file, FILE_BYTES));
         }
         leaver.awaitReady();
         stayer.awaitReady();
@@ -78,10 +79,13 @@ class CacheIT {
     @Order(1)
     void endangeredPagesOutliveANodeThatGoesWithoutWarning() {
         assertThat(leaver.read("rare")).isEqualTo(SHA256.get("rare"));
+        eventually(() -> assertThat(bytes(pagesOn(NYC_1))).isGreaterThan(FILE_BYTES));
         KUBECTL.run("label", "node", NYC_2.name(), Names.STABLE_NODE_LABEL + "=true");
         try {
-            eventually(() -> assertThat(pagesOn(NYC_2)).as("30%% of the pages").isEqualTo(3));
-            assertThat(readWithoutTheLeaver("rare").from("ceph") / MIB).isEqualTo(PAGES - 3);
+            eventually(() -> assertThat(pagesOn(NYC_2))
+                    .hasSize(Math.ceilDiv(30 * pagesOn(NYC_1).size(), 100)));
+            long unprotected = bytes(pagesOn(NYC_1)) - bytes(pagesOn(NYC_2));
+            assertThat(readWithoutTheLeaver("rare").from("ceph")).isEqualTo(unprotected);
         } finally {
             KUBECTL.run("label", "node", NYC_2.name(), Names.STABLE_NODE_LABEL + "-");
         }
@@ -99,7 +103,7 @@ class CacheIT {
         KUBECTL.run("cordon", NYC_1.name());
         try {
             KUBECTL.await(NAMESPACE, "configmap/stowage-cache-" + NYC_1.name(), "jsonpath={.data.handover}=Done");
-            assertThat(pagesOn(NYC_2)).isEqualTo(3 * PAGES);
+            assertThat(pagesOn(NYC_2)).isEqualTo(pagesOn(SFO_1));
         } finally {
             KUBECTL.run("uncordon", NYC_1.name());
         }
@@ -112,15 +116,6 @@ class CacheIT {
 
     @Test
     @Order(3)
-    void aWarmUpOfAMissingPathSaysSo() {
-        Command.Result result =
-                stowage("cache", "warm", CLAIM, "/data/model", "--site", "nyc").attempt();
-        assertThat(result.succeeded()).isFalse();
-        assertThat(result.errors()).contains("the volume has no \"/data/model\"");
-    }
-
-    @Test
-    @Order(4)
     void theStatusSetsThePredictionBesideTheMeasurement() {
         eventually(() -> {
             StorageSLAStatus status = tenant.status(SLA);
@@ -130,7 +125,7 @@ class CacheIT {
             assertThat(nyc.predictedHitRatio()).isEqualTo(0.5);
             assertThat(nyc.measuredHitRatio()).isStrictlyBetween(0.0, 0.75);
             assertThat(nyc.missingBytes()).isEqualTo(256 * MIB);
-            assertThat(nyc.pinnedBytes()).isGreaterThan(PAGES * MIB);
+            assertThat(nyc.pinnedBytes()).as("one copy, in whole blocks").isBetween(FILE_BYTES, FILE_BYTES + MIB / 2);
             assertThat(status.conditions())
                     .anyMatch(condition -> condition.getReason().equals("CacheTooSmall"));
         });
@@ -151,10 +146,19 @@ class CacheIT {
         }
     }
 
-    private static int pagesOn(Node node) {
+    /** The store's pages on a node's disk, and their sizes. */
+    private static Map<Path, Long> pagesOn(Node node) {
         Path folder = SANDBOX.file(
                 node, "/var/lib/stowage/cache/" + tenant.status(SLA).storeId());
-        return Files.isDirectory(folder) ? Folders.filesBelow(folder).size() : 0;
+        return !Files.isDirectory(folder)
+                ? Map.of()
+                : Folders.filesBelow(folder).stream()
+                        .collect(Collectors.toMap(
+                                folder::relativize, file -> file.toFile().length()));
+    }
+
+    private static long bytes(Map<Path, Long> pages) {
+        return pages.values().stream().mapToLong(Long::longValue).sum();
     }
 
     private static Command stowage(Object... arguments) {

@@ -4,11 +4,15 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.stowage.ceph.Credentials;
 import dev.stowage.crds.Names;
+import io.fabric8.kubernetes.api.model.GenericKubernetesResource;
 import io.fabric8.kubernetes.api.model.Secret;
 import io.fabric8.kubernetes.api.model.SecretBuilder;
 import io.fabric8.kubernetes.api.model.storage.StorageClass;
 import io.fabric8.kubernetes.api.model.storage.StorageClassBuilder;
 import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.KubernetesClientException;
+import io.fabric8.kubernetes.client.dsl.base.ResourceDefinitionContext;
+import java.net.HttpURLConnection;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Base64;
@@ -20,6 +24,13 @@ import java.util.Optional;
 /** A store's Secret and StorageClass. */
 record StoreResources(KubernetesClient client, String namespace) {
     private static final String PROVISIONED_BY = "pv.kubernetes.io/provisioned-by";
+    private static final ResourceDefinitionContext SNAPSHOT_CONTENTS = new ResourceDefinitionContext.Builder()
+            .withGroup("snapshot.storage.k8s.io")
+            .withVersion("v1")
+            .withKind("VolumeSnapshotContent")
+            .withPlural("volumesnapshotcontents")
+            .withNamespaced(false)
+            .build();
 
     /** The wrapping key in the store's Secret, in Base64. */
     Optional<String> wrappingKey(String store) {
@@ -128,6 +139,32 @@ record StoreResources(KubernetesClient client, String namespace) {
                         && volume.getSpec().getCsi().getVolumeHandle().startsWith(store + "-"))
                 .map(volume -> volume.getMetadata().getName())
                 .toList();
+    }
+
+    /** The same for VolumeSnapshotContents. A cluster without their definition has none. */
+    List<String> snapshotsToReclaim(String store) {
+        List<GenericKubernetesResource> contents;
+        try {
+            contents =
+                    client.genericKubernetesResources(SNAPSHOT_CONTENTS).list().getItems();
+        } catch (KubernetesClientException e) {
+            if (e.getCode() == HttpURLConnection.HTTP_NOT_FOUND) {
+                return List.of();
+            }
+            throw e;
+        }
+        return contents.stream()
+                .filter(content -> text(content, "spec", "driver").equals(Names.CSI_DRIVER)
+                        && text(content, "spec", "deletionPolicy").equals("Delete")
+                        && (text(content, "status", "snapshotHandle").startsWith(store + "-")
+                                || text(content, "spec", "source", "snapshotHandle")
+                                        .startsWith(store + "-")))
+                .map(content -> content.getMetadata().getName())
+                .toList();
+    }
+
+    private static String text(GenericKubernetesResource resource, Object... path) {
+        return resource.get(path) instanceof String value ? value : "";
     }
 
     void remove(String store, String storageClass) {

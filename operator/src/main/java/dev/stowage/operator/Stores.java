@@ -178,12 +178,13 @@ record Stores(StoreResources resources, PoolSweeper sweeper, Pacing pacing) {
 
     /** A deletion can finish after its caller gave up. Only with the key can the driver tell the next caller so. */
     private Optional<Blocked> waitingFor(String store) {
-        List<String> names = resources.volumesToReclaim(store);
+        List<String> names = new ArrayList<>(resources.volumesToReclaim(store));
+        names.addAll(resources.snapshotsToReclaim(store));
         return names.isEmpty()
                 ? Optional.empty()
                 : Optional.of(new Blocked(
                         Reason.WAITING_FOR_VOLUMES,
-                        "The SLA's data is deleted. Deletion waits for these PersistentVolumes to go: %s. Delete any claim that is still bound to one."
+                        "The SLA's data is deleted. Deletion waits for these PersistentVolumes or VolumeSnapshotContents to go: %s. Delete any claim or VolumeSnapshot that is still bound to one."
                                 .formatted(names.stream().limit(10).collect(Collectors.joining(", ")))));
     }
 

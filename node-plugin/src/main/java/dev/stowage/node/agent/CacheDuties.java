@@ -24,6 +24,8 @@ final class CacheDuties {
     /** The rest of the pod's grace period is for its volumes. */
     private static final Duration LAST_HANDOVER = Duration.ofSeconds(5);
 
+    private static final Duration PIN_GRACE = Duration.ofSeconds(10);
+
     private final AgentSettings settings;
     private final TieredCache cache;
     private final Cluster cluster;
@@ -43,8 +45,8 @@ final class CacheDuties {
         sites.start();
         watcher = sites;
         LocalFiles.list(scratch).forEach(LocalFiles::deleteTree);
-        Warmups warmups =
-                new Warmups(cluster.client(), cache, (job, run) -> warm(job, run, scratch.resolve(Ids.random())));
+        Warmups warmups = new Warmups(
+                cluster.client(), cache, PIN_GRACE, (job, run) -> warm(job, run, scratch.resolve(Ids.random())));
         warmups.start();
         everySecond("warm-ups", sites, place -> warmups.tick(place.sites()));
         CacheReporter reporter = new CacheReporter(cluster.client(), settings.namespace(), settings.cache(), cache);

@@ -130,7 +130,6 @@ final class SiteWatcher implements ResourceEventHandler<Object> {
         certificates.getStore().list().forEach(this::install);
         Node self = nodes.getStore().getByKey(settings.nodeName());
         if (self != null) {
-            cache.setRole(Sites.role(self));
             cache.reserve(
                     Sites.partitions(Sites.of(self).keySet(), secrets.getStore().list()));
         }
@@ -147,6 +146,10 @@ final class SiteWatcher implements ResourceEventHandler<Object> {
                 });
         joined.stream().filter(store -> !current.contains(store)).forEach(cache::leave);
         joined = current;
+        if (self != null) {
+            // After the joins, or a leaving node would find nothing to hand over.
+            cache.setRole(Sites.role(self));
+        }
         place = self == null ? null : new Place(self, Sites.of(self));
     }
 

@@ -13,11 +13,19 @@ import java.util.Optional;
 /**
  * What a CacheWarmup asks of this node's site.
  *
- * @param pin its label changes with the resource's spec and with the claim's volume
+ * @param id changes with the resource's spec and with the claim's volume
  * @param phase as the status has it
  */
 record WarmupJob(
-        String namespace, String name, VolumeHandle handle, String site, List<String> paths, Pin pin, Phase phase) {
+        String namespace,
+        String name,
+        VolumeHandle handle,
+        String site,
+        List<String> paths,
+        String id,
+        boolean pins,
+        int round,
+        Phase phase) {
     /**
      * Empty until the operator has found the volume, and if this node is in none of the sites.
      *
@@ -46,9 +54,9 @@ record WarmupJob(
                         handle,
                         site.name(),
                         warmup.getSpec().pathsOrDefault(),
-                        new Pin(
-                                warmup.getMetadata().getUid() + "-" + generation + "-" + handle.volume(),
-                                warmup.getSpec().pinOrDefault()),
+                        warmup.getMetadata().getUid() + "-" + generation + "-" + handle.volume(),
+                        warmup.getSpec().pinOrDefault(),
+                        Math.max(0, site.round()),
                         site.phase()));
     }
 
@@ -56,7 +64,19 @@ record WarmupJob(
         return phase == Phase.PENDING || phase == Phase.RUNNING;
     }
 
-    boolean keepsPin() {
-        return pin.lasting() || isOpen();
+    /** Each round has its own label, so that the pages of files that have changed since the last one come free. */
+    Pin pin() {
+        return new Pin(id + "-" + round, pins);
+    }
+
+    List<String> labelsToKeep() {
+        if (pins && round > 0 && phase != Phase.COMPLETE) {
+            return List.of(pin().label(), id + "-" + (round - 1));
+        }
+        return pins || isOpen() ? List.of(pin().label()) : List.of();
+    }
+
+    CacheWarmupStatus.Site nextRound() {
+        return new CacheWarmupStatus.Site(site, Phase.PENDING, round + 1, null, 0, 0, 0, null);
     }
 }

@@ -9,9 +9,14 @@ import dev.stowage.volume.Host;
 import dev.stowage.volume.Inspection;
 import dev.stowage.volume.Page;
 import dev.stowage.volume.Volumes;
+import dev.stowage.volume.catalog.Rates;
 import dev.stowage.volume.catalog.StoreRecord;
+import dev.stowage.volume.codec.CorruptDataException;
+import java.time.Duration;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Semaphore;
@@ -24,11 +29,15 @@ import org.jspecify.annotations.Nullable;
 final class WarmupRun {
     static final int MOST_PAGES = 500_000;
     private static final int PAGES_AT_ONCE = 16;
+    private static final int MOST_WALKS = 3;
+    private static final Duration RATE_CHECK = Duration.ofSeconds(10);
 
     private final WarmupJob job;
     private final TieredCache cache;
     private final AtomicLong loadedBytes = new AtomicLong();
     private final AtomicReference<@Nullable RuntimeException> failure = new AtomicReference<>();
+    private final Map<PageKey, CorruptDataException> unreadable = new ConcurrentHashMap<>();
+    private long rateCheckedAtNanos = System.nanoTime();
     private volatile long files;
     private volatile long totalBytes;
     private volatile boolean cancelled;
@@ -50,7 +59,14 @@ final class WarmupRun {
     CacheWarmupStatus.Site progress(Phase phase, @Nullable String message) {
         long loaded = loadedBytes.get();
         return new CacheWarmupStatus.Site(
-                job.site(), phase, cache.self().name(), files, Math.max(totalBytes, loaded), loaded, message);
+                job.site(),
+                phase,
+                job.round(),
+                cache.self().name(),
+                files,
+                Math.max(totalBytes, loaded),
+                loaded,
+                message);
     }
 
     /** Makes {@link #run} return soon, with the work undone. */
@@ -79,22 +95,63 @@ final class WarmupRun {
                         "The paths hold %s, and the site's pool only %s. Name fewer paths, or enlarge the cache."
                                 .formatted(ByteSize.brief(totalBytes), ByteSize.brief(pool)));
             }
-            load(volume);
+            loadAll(volume, () -> checkRate(volumes, store));
             // Files may have changed since they were counted.
             totalBytes = loadedBytes.get();
         }
     }
 
-    private void load(Inspection volume) {
+    /** A page that Ceph no longer has was most likely replaced during the walk, so only a second failure counts. */
+    private void loadAll(Inspection volume, Runnable nowAndThen) {
+        Set<PageKey> failedBefore = Set.of();
+        for (int walks = 0; walks < MOST_WALKS; walks++) {
+            unreadable.clear();
+            loadedBytes.set(0);
+            load(volume, nowAndThen);
+            if (unreadable.isEmpty()) {
+                return;
+            }
+            for (PageKey key : failedBefore) {
+                CorruptDataException again = unreadable.get(key);
+                if (again != null) {
+                    throw again;
+                }
+            }
+            failedBefore = Set.copyOf(unreadable.keySet());
+        }
+        throw new IllegalStateException("The files are being replaced faster than they can be loaded.");
+    }
+
+    /** An inspection keeps the rate that it began with, so a new one takes a new run. */
+    private void checkRate(Volumes volumes, StoreRecord first) {
+        if (System.nanoTime() - rateCheckedAtNanos > RATE_CHECK.toNanos()) {
+            rateCheckedAtNanos = System.nanoTime();
+            if (downloadRate(volumes.store()) != downloadRate(first)) {
+                throw new IllegalStateException("The site's rate has changed.");
+            }
+        }
+    }
+
+    private long downloadRate(StoreRecord store) {
+        Rates rates = store.rates().get(job.site());
+        return rates == null ? 0 : rates.download();
+    }
+
+    private void load(Inspection volume, Runnable nowAndThen) {
         Semaphore slots = new Semaphore(PAGES_AT_ONCE);
         try (ExecutorService loaders = Executors.newVirtualThreadPerTaskExecutor()) {
             files = walk(volume, page -> {
+                nowAndThen.run();
                 slots.acquireUninterruptibly();
                 loaders.execute(() -> {
                     try {
                         hold(page);
                     } catch (RuntimeException e) {
-                        failure.compareAndSet(null, e);
+                        if (e.getCause() instanceof CorruptDataException corrupt) {
+                            unreadable.put(page.key(), corrupt);
+                        } else {
+                            failure.compareAndSet(null, e);
+                        }
                     } finally {
                         slots.release();
                     }

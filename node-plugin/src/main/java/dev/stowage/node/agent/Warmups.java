@@ -27,10 +27,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class Warmups {
     private static final System.Logger LOG = System.getLogger(Warmups.class.getName());
-    private static final int RUNS_AT_ONCE = 2;
-
-    /** Covers the time by which one agent may hear of a CacheWarmup later than another. */
-    private static final Duration PIN_GRACE = Duration.ofSeconds(10);
+    private static final int RUNS_AT_ONCE = 3;
 
     /** Between two runs of one job. It also covers the time until the informer shows how the first ended. */
     private static final Duration RETRY = Duration.ofSeconds(10);
@@ -40,14 +37,17 @@ final class Warmups {
 
     private final KubernetesClient client;
     private final TieredCache cache;
+    private final Duration pinGrace;
     private final BiConsumer<WarmupJob, WarmupRun> work;
     private final SharedIndexInformer<CacheWarmup> informer;
 
-    /** By the label of the job's pin. */
+    /** By the job's id. */
     private final Map<String, Led> led = new HashMap<>();
 
     /** A job that falls to this node. */
     private static final class Led {
+        final String store;
+
         @Nullable
         WarmupRun run;
 
@@ -58,12 +58,20 @@ final class Warmups {
         List<String> membersOfLastRun = List.of();
         long membersUnchangedAtNanos = System.nanoTime();
         long notBeforeNanos = System.nanoTime();
+
+        Led(String store) {
+            this.store = store;
+        }
     }
 
-    /** @param work opens the job's store, and calls {@link WarmupRun#run} */
-    Warmups(KubernetesClient client, TieredCache cache, BiConsumer<WarmupJob, WarmupRun> work) {
+    /**
+     * @param pinGrace covers the time by which one agent may hear of a CacheWarmup later than another
+     * @param work opens the job's store, and calls {@link WarmupRun#run}
+     */
+    Warmups(KubernetesClient client, TieredCache cache, Duration pinGrace, BiConsumer<WarmupJob, WarmupRun> work) {
         this.client = client;
         this.cache = cache;
+        this.pinGrace = pinGrace;
         this.work = work;
         informer = client.resources(CacheWarmup.class).inAnyNamespace().runnableInformer(0);
     }
@@ -81,11 +89,12 @@ final class Warmups {
         List<WarmupJob> jobs = informer.getStore().list().stream()
                 .flatMap(warmup -> WarmupJob.of(warmup, sites).stream())
                 .toList();
-        cache.retainPins(labels(jobs.stream().filter(WarmupJob::keepsPin).toList()), PIN_GRACE);
+        cache.retainPins(
+                jobs.stream().flatMap(job -> job.labelsToKeep().stream()).collect(Collectors.toSet()), pinGrace);
         List<WarmupJob> ours = jobs.stream()
-                .filter(job -> cache.leads(job.handle().store(), job.pin().label()))
+                .filter(job -> cache.leads(job.handle().store(), job.id()))
                 .toList();
-        Set<String> wanted = labels(ours);
+        Set<String> wanted = ours.stream().map(WarmupJob::id).collect(Collectors.toSet());
         led.entrySet().removeIf(entry -> {
             WarmupRun run = entry.getValue().run;
             if (run != null && !wanted.contains(entry.getKey())) {
@@ -94,31 +103,35 @@ final class Warmups {
             return !wanted.contains(entry.getKey());
         });
         for (WarmupJob job : ours) {
-            Led state = led.computeIfAbsent(job.pin().label(), _ -> new Led());
-            if (state.run == null && isDue(job, state)) {
-                begin(job, state);
+            Led state = led.computeIfAbsent(job.id(), _ -> new Led(job.handle().store()));
+            if (state.run == null && System.nanoTime() - state.notBeforeNanos >= 0) {
+                if (job.isOpen() && mayBegin(state.store)) {
+                    begin(job, state);
+                } else if (!job.isOpen() && needsAnotherRound(job, state)) {
+                    var _ = write(job, job.nextRound(), sites);
+                }
             }
             report(job, state, sites);
         }
     }
 
-    private static Set<String> labels(List<WarmupJob> jobs) {
-        return jobs.stream().map(job -> job.pin().label()).collect(Collectors.toSet());
+    /** One run for each store, so that a tenant with a slow one holds up no other. */
+    private boolean mayBegin(String store) {
+        List<String> busy = led.values().stream()
+                .filter(other -> other.run != null)
+                .map(other -> other.store)
+                .toList();
+        return busy.size() < RUNS_AT_ONCE && !busy.contains(store) && cache.directoryWhole(store);
     }
 
     /** A job that pins, or that failed, runs again when the site has other members than it had then. */
-    private boolean isDue(WarmupJob job, Led state) {
+    private boolean needsAnotherRound(WarmupJob job, Led state) {
         long now = System.nanoTime();
-        String store = job.handle().store();
-        if (cache.members(store).equals(state.membersOfLastRun)) {
+        if (cache.members(state.store).equals(state.membersOfLastRun)) {
             state.membersUnchangedAtNanos = now;
         }
-        boolean again = (job.pin().lasting() || job.phase() == Phase.FAILED)
+        return (job.pins() || job.phase() == Phase.FAILED)
                 && now - state.membersUnchangedAtNanos > MEMBERS_SETTLE.toNanos();
-        return (job.isOpen() || again)
-                && now - state.notBeforeNanos >= 0
-                && cache.directoryWhole(store)
-                && led.values().stream().filter(other -> other.run != null).count() < RUNS_AT_ONCE;
     }
 
     private void begin(WarmupJob job, Led state) {
