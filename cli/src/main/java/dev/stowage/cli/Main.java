@@ -24,6 +24,7 @@ import picocli.CommandLine.ScopeType;
         subcommands = {
             PlanCommand.class,
             VolumeCommand.class,
+            CacheCommand.class,
             DoctorCommand.class,
             ImageCommand.class,
             ArchiveCommand.class,

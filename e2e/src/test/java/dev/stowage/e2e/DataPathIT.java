@@ -24,10 +24,12 @@ import java.util.Map;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Isolated;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.FieldSource;
 
 /** Data written at one site is read at the other, from the planned replicas, by processes that remember nothing. */
+@Isolated
 class DataPathIT {
     private static final long FILE_BYTES = 256L << 20;
     static final List<Node> SITES = List.of(NYC_1, SFO_1);

@@ -10,9 +10,11 @@ import java.io.PrintWriter;
 import java.io.StringWriter;
 import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.parallel.Isolated;
 
-/** Runs first, as in a new sandbox. */
+/** Runs before the tests that cause faults. */
 @Order(1)
+@Isolated
 class DemoIT {
     @Test
     void theTourShowsEveryStep() {

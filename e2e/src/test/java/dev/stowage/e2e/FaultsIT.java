@@ -14,11 +14,13 @@ import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestMethodOrder;
+import org.junit.jupiter.api.parallel.Isolated;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Faults under load from every node. {@link OpenFileIT} has the deletion of pods, and the soak the slow faults. */
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
+@Isolated
 class FaultsIT {
     @AutoClose
     private static Trial trial;

@@ -15,10 +15,12 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.parallel.Isolated;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** A file that a pod holds open keeps working, and keeps its unsynced writes, when either process of its node goes. */
+@Isolated
 class OpenFileIT {
     private static final String HOLD_OPEN = """
             rm -f /tmp/resume
