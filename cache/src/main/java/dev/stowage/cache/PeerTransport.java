@@ -17,6 +17,8 @@ public record PeerTransport(
         SocketFactory clients,
         ServerSocketFactory servers,
         @Nullable PeerTls tls) {
+    private static final int BACKLOG = 1024;
+
     /** The factories of an {@code SSLContext} fit. */
     public PeerTransport(SocketFactory clients, ServerSocketFactory servers) {
         this(clients, servers, null);
@@ -32,11 +34,19 @@ public record PeerTransport(
     }
 
     Socket unconnected() throws IOException {
-        return clients.createSocket();
+        return batches() ? new BatchingSocket() : clients.createSocket();
     }
 
     ServerSocket listen(InetSocketAddress address) throws IOException {
-        return servers.createServerSocket(address.getPort(), 1024, address.getAddress());
+        return batches()
+                ? new BatchingSocket.Listener(address, BACKLOG)
+                : servers.createServerSocket(address.getPort(), BACKLOG, address.getAddress());
+    }
+
+    private boolean batches() {
+        return tls != null
+                && clients.equals(SocketFactory.getDefault())
+                && servers.equals(ServerSocketFactory.getDefault());
     }
 
     /** Does no I/O yet. */

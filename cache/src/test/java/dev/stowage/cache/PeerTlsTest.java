@@ -11,6 +11,7 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -39,6 +40,25 @@ class PeerTlsTest extends TestSite {
         assertThat(read(a, pages)).isEqualTo(pages.size());
         assertThat(read(b, pages)).isEqualTo(pages.size());
         await(() -> a.peersUp(STORE) == 0 && b.peersUp(STORE) == 0);
+    }
+
+    @Test
+    void pagesOfAnyLengthCrossInBothDirections() throws IOException {
+        TieredCache a = start("a", 2000);
+        TieredCache b = start("b", 2000);
+        // Around whole records of TLS, which hold 16,367 or 16,384 bytes, and whole batches of them.
+        List<TestPage> sized = IntStream.of(1, 16_366, 16_367, 16_384, 7 * 16_367, 8 * 16_384, (1 << 20) + 256)
+                .mapToObj(length -> new TestPage(length, length))
+                .toList();
+        read(a, sized);
+        formSite();
+        a.handOver();
+        assertThat(read(b, sized)).isZero();
+        assertThat(b.bytesRead(STORE, Tier.PEER)).isZero();
+
+        TieredCache c = start("c", 2000);
+        formSite();
+        assertThat(read(c, sized)).isZero();
     }
 
     @Test

@@ -43,7 +43,10 @@ public final class AgentMain {
         for (Handler handler : root.getHandlers()) {
             root.removeHandler(handler);
         }
-        root.addHandler(new ConsoleHandler());
+        Handler console = new ConsoleHandler();
+        // It would warn at each start that Stowage's own resources have an alpha version.
+        console.setFilter(entry -> !String.valueOf(entry.getLoggerName()).endsWith(".VersionUsageUtils"));
+        root.addHandler(console);
         root.setLevel(java.util.logging.Level.INFO);
     }
 
