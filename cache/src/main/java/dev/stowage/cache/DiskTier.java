@@ -383,6 +383,11 @@ final class DiskTier implements LocalTier, AutoCloseable {
     }
 
     @Override
+    public void dropSoon(PageKey key) {
+        submit(() -> drop(key), () -> {});
+    }
+
+    @Override
     public boolean holds(PageKey key) {
         return pending.containsKey(key) || index.contains(key);
     }

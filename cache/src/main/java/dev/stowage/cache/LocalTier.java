@@ -20,6 +20,11 @@ interface LocalTier {
 
     void drop(PageKey key);
 
+    /** As {@link #drop}, without blocking. */
+    default void dropSoon(PageKey key) {
+        drop(key);
+    }
+
     boolean holds(PageKey key);
 
     List<PageKey> keys(String store);

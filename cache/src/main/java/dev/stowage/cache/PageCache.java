@@ -23,6 +23,9 @@ public interface PageCache {
     /** Offers a page that was just written to Ceph. Does not block, and may drop the offer. */
     void offer(PageKey key, byte[] page);
 
+    /** Says that no file needs a page any more, so that this node's copy can go. Does not block. */
+    default void forget(PageKey key) {}
+
     /** Asks for the bytes of a page from {@code offset} on, as many as {@code into} holds. */
     @SuppressWarnings("ArrayRecordComponent") // A buffer to fill, never compared.
     record Part(int offset, byte[] into) {}

@@ -320,6 +320,11 @@ public final class TieredCache implements PageCache, AutoCloseable {
         host.tiers().forEach(tier -> tier.put(key, page));
     }
 
+    @Override
+    public void forget(PageKey key) {
+        host.tiers().stream().filter(tier -> tier.holds(key)).forEach(tier -> tier.dropSoon(key));
+    }
+
     private void keepUp() {
         disk.keepUp();
         sites.values().forEach(Site::prune);

@@ -34,6 +34,18 @@ class PoolTest extends TestSite {
     }
 
     @Test
+    void aForgottenPageLeavesTheDiskAndTheDirectory() throws IOException {
+        TieredCache a = start("a", 10);
+        formSite();
+        read(a, pages.subList(0, 2));
+        await(() -> a.copies(pages.getFirst().key) == 1);
+        a.forget(pages.getFirst().key);
+        a.settle();
+        assertThat(onDisk("a", pages)).containsExactly(pages.get(1));
+        await(() -> a.copies(pages.getFirst().key) == 0);
+    }
+
+    @Test
     void placementCanBeReplaced() throws IOException {
         settings = given -> given.withPlacement((_, candidates) ->
                 candidates.stream().filter(peer -> peer.name().equals("c")).findFirst());
