@@ -89,6 +89,12 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: Pods on {{ $labels.node }} get I/O errors from the store {{ $labels.store }}. See the agent's log.
+      - alert: StowageCacheDiskAside
+        expr: max by (node, state) (stowage_cache_disk_state{state=~"full|failing|slow"}) == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: The cache on {{ $labels.node }} does without its disk, which is {{ $labels.state }}.
       - alert: StowageSlowMetadata
         # Reads, writes and syncs are paced, so their time says more about the SLA's rates than about a fault.
         expr: |

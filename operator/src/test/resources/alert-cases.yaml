@@ -112,3 +112,15 @@ tests:
           - {labels: '{alertname="StowageVolumeErrors", node="a"}', value: 1}
           - {labels: '{alertname="StowageSlowMetadata", node="a"}', value: 1}
           - {labels: '{alertname="StowageCsiCallsFailing", node="a"}', value: 1}
+  - name: "a disk that fails, but not one that is turned off"
+    interval: 1m
+    input_series:
+      - {series: 'up{job="stowage", component="operator"}', values: 1x20}
+      - {series: 'stowage_cache_disk_state{node="a", state="failing"}', values: 1x20}
+      - {series: 'stowage_cache_disk_state{node="b", state="failing"}', values: 0x20}
+      - {series: 'stowage_cache_disk_state{node="b", state="off"}', values: 1x20}
+    promql_expr_test:
+      - eval_time: 20m
+        expr: count by (alertname, node) (ALERTS{alertstate="firing"})
+        exp_samples:
+          - {labels: '{alertname="StowageCacheDiskAside", node="a"}', value: 1}
