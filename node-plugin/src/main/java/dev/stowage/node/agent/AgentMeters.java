@@ -1,5 +1,11 @@
 package dev.stowage.node.agent;
 
+import dev.stowage.cache.CacheStats;
+import dev.stowage.cache.DiskState;
+import dev.stowage.cache.Pacer;
+import dev.stowage.cache.Tier;
+import dev.stowage.cache.TieredCache;
+import dev.stowage.node.fuse.OperationTimes;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MultiGauge;
@@ -7,7 +13,12 @@ import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
 import io.micrometer.prometheus.PrometheusConfig;
 import io.micrometer.prometheus.PrometheusMeterRegistry;
+import java.util.HashSet;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
 import java.util.function.LongSupplier;
+import java.util.function.ToLongFunction;
 
 /** What an agent exports. Every value is read when it is scraped. Not safe for several threads. */
 @SuppressWarnings("deprecation") // The registry that Quarkus ships.
