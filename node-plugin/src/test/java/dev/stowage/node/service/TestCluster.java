@@ -2,6 +2,7 @@ package dev.stowage.node.service;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stowage.cache.PeerCertificates;
 import dev.stowage.ceph.Credentials;
 import dev.stowage.ceph.ObjectStore;
 import dev.stowage.ceph.rados.RadosObjectStore;
@@ -27,6 +28,8 @@ import io.fabric8.kubernetes.client.server.mock.KubernetesMockServer;
 import io.fabric8.mockwebserver.Context;
 import io.fabric8.mockwebserver.MockWebServer;
 import java.net.InetAddress;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.Base64;
 import java.util.HashMap;
 import java.util.List;
@@ -62,6 +65,15 @@ final class TestCluster implements AutoCloseable {
         api.init(InetAddress.getLoopbackAddress(), 0);
         client = api.createClient();
         addSecret(store, credentials.monitors());
+        SecretBuilder certificates = new SecretBuilder()
+                .withNewMetadata()
+                .withNamespace("stowage")
+                .withName(Names.PEER_TLS_SECRET)
+                .endMetadata();
+        PeerCertificates.issue(Instant.now(), Duration.ofDays(1))
+                .files()
+                .forEach((name, text) -> certificates.addToData(name, encode(text)));
+        client.resource(certificates.build()).create();
         client.resource(new StorageClassBuilder()
                         .withNewMetadata()
                         .withName("acme.media")

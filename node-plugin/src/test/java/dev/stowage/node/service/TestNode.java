@@ -183,8 +183,7 @@ final class TestNode implements AutoCloseable {
                 .filter(line ->
                         line.startsWith("stowage_cache_read_bytes_total{") && line.contains("tier=\"" + tier + "\""))
                 .mapToLong(line -> (long) Double.parseDouble(line.substring(line.lastIndexOf(' '))))
-                .findFirst()
-                .orElseThrow();
+                .sum();
     }
 
     NodeGrpc.NodeBlockingStub csi() {
