@@ -24,7 +24,6 @@ import picocli.CommandLine.ScopeType;
         subcommands = {
             PlanCommand.class,
             VolumeCommand.class,
-            CacheCommand.class,
             DoctorCommand.class,
             ImageCommand.class,
             ArchiveCommand.class,
