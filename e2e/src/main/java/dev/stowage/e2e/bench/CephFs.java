@@ -48,9 +48,18 @@ final class CephFs implements Contender, AutoCloseable {
         sandbox.ceph("auth", "get-or-create", "mds.a", "mon", "allow profile mds", "mgr", "allow profile mds")
                 .with("osd", "allow *", "mds", "allow", "--out-file", keyring)
                 .run();
-        daemons.push(guests.besideMonitor()
-                .with("ceph-mds", "-d", "-i", "a", "--keyring", keyring, "--public-addr", guests.controlAddress())
-                .start(sandbox.log("ceph-mds")));
+        daemons.push(Guests.start(
+                guests.besideMonitor()
+                        .with(
+                                "ceph-mds",
+                                "-d",
+                                "-i",
+                                "a",
+                                "--keyring",
+                                keyring,
+                                "--public-addr",
+                                guests.controlAddress()),
+                sandbox.log("ceph-mds")));
         Wait.until(
                 "the metadata server (log in " + sandbox.log("ceph-mds") + ")",
                 Kubectl.PATIENCE,
@@ -62,9 +71,8 @@ final class CephFs implements Contender, AutoCloseable {
         for (Layout.Node node : sandbox.layout().nodes()) {
             Path point = Folders.create(folder.resolve("mount"));
             Path log = sandbox.log("ceph-fuse-" + key(tenant, node));
-            Process client = guests.on(node)
-                    .with("unshare", "--mount", "ceph-fuse", "-f", point, "--client_oc=false")
-                    .start(log);
+            Process client = Guests.start(
+                    guests.on(node).with("unshare", "--mount", "ceph-fuse", "-f", point, "--client_oc=false"), log);
             daemons.push(client);
             Path process = Path.of("/proc/" + client.pid());
             Wait.until("CephFS to be mounted (log in " + log + ")", Kubectl.PATIENCE, () -> {

@@ -23,6 +23,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Fills a sandbox's network with tenants, and measures what each site gets from Stowage and from CephFS. */
@@ -136,14 +137,10 @@ public final class GuaranteeBenchmark {
 
     private void measure(Contender system, List<Load> loads) {
         progress.say(system.name() + ": writing the files");
-        Layout.Node writer = sandbox.layout().nodes().getFirst();
+        Layout.Site site = sandbox.layout().nodes().getFirst().site();
         Wait.forEach(
-                grants.stream().filter(grant -> grant.nodes().contains(writer)).toList(),
-                grant -> loads.stream()
-                        .map(load -> load.data(
-                                grant, grant.tenant().equals(grants.getFirst().tenant())))
-                        .distinct()
-                        .forEach(data -> data.write(system.mount(grant.tenant(), writer))));
+                grants.stream().filter(grant -> grant.site().equals(site)).toList(),
+                grant -> write(system, loads, grant));
         for (Load load : loads) {
             if (load == Load.DELAYED) {
                 measureDelayed(system);
@@ -151,6 +148,20 @@ public final class GuaranteeBenchmark {
                 measure(system, load, grants);
             }
         }
+    }
+
+    /** One mount writes one file at a time, or a block would mix several. Small files take long, so they get their own. */
+    private void write(Contender system, List<Load> loads, Grant grant) {
+        boolean first = grant.tenant().equals(grants.getFirst().tenant());
+        Map<Layout.Node, Set<DataSet>> byNode = loads.stream()
+                .collect(Collectors.groupingBy(
+                        load -> load == Load.SMALL_FILES
+                                ? grant.nodes().getLast()
+                                : grant.nodes().getFirst(),
+                        Collectors.mapping(load -> load.data(grant, first), Collectors.toSet())));
+        Wait.forEach(
+                byNode.entrySet(),
+                sets -> sets.getValue().forEach(data -> data.write(system.mount(grant.tenant(), sets.getKey()))));
     }
 
     /**
@@ -186,11 +197,12 @@ public final class GuaranteeBenchmark {
         GuaranteeReport.Run run =
                 new Measurement(sandbox, system, load, readers).take(Duration.ofSeconds(options.seconds()));
         runs.add(run);
-        progress.say("%s, %s: the worst site got %s of its rate"
+        progress.say("%s, %s: the worst site got %s of its rate, and the worst link carried %s of its plan"
                 .formatted(
                         run.system(),
                         run.load(),
-                        GuaranteeReport.percent(run.worstSite().ofGrant())));
+                        GuaranteeReport.percent(run.worstSite().ofGrant()),
+                        GuaranteeReport.percent(run.worstLink().ofPlan())));
     }
 
     private double utilization(NetworkFile network, int tenants) {

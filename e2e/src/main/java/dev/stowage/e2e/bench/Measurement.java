@@ -18,11 +18,14 @@ import java.util.Map;
 /** Puts one load on one file system, for all the given grants at once, and reads the counters before and after. */
 record Measurement(Sandbox sandbox, Contender system, Load load, List<Grant> grants) {
     private static final int THREADS = 4;
-    private static final int SMALL_FILE_THREADS = 8;
+    private static final int SMALL_FILE_THREADS = 16;
     private static final int FLOOD_THREADS = 64;
 
     /** Long enough for read-ahead to fill, and for the mounts to learn of a new rate. */
     private static final Duration WARM_UP = Duration.ofSeconds(5);
+
+    /** The delay comes upon open connections, and TCP's BBR takes 10 s to forget their earlier round trip. */
+    private static final Duration DELAYED_WARM_UP = Duration.ofSeconds(15);
 
     /** Less than a page between two looks at the counters: Ceph's heartbeats, and no reads. */
     private static final long QUIET_BYTES = 256 << 10;
@@ -35,7 +38,7 @@ record Measurement(Sandbox sandbox, Contender system, Load load, List<Grant> gra
         Map<Grant, Readers> readers = new LinkedHashMap<>();
         try {
             grants.forEach(grant -> readers.put(grant, start(grant)));
-            long from = System.nanoTime() + WARM_UP.toNanos();
+            long from = System.nanoTime() + (load == Load.DELAYED ? DELAYED_WARM_UP : WARM_UP).toNanos();
             Readers.sleepUntil(from);
             Sample before = sample(readers);
             Readers.sleepUntil(from + length.toNanos());

@@ -66,9 +66,8 @@ public final class Delay implements AutoCloseable {
         if (!Files.exists(pipe)) {
             Command.of("mkfifo", pipe).run();
         }
-        relays.add(router().with("sh", "-c", "exec \"$@\" <>\"$0\"", pipe)
-                .with(words)
-                .start(sandbox.log("delay")));
+        relays.add(Guests.start(
+                router().with("sh", "-c", "exec \"$@\" <>\"$0\"", pipe).with(words), sandbox.log("delay")));
     }
 
     @Override

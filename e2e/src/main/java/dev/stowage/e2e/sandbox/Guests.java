@@ -33,6 +33,13 @@ public final class Guests {
         return Folders.createPrivate(folder.state(name));
     }
 
+    /** Starts a program, which is killed if this process is interrupted first. */
+    public static Process start(Command command, Path log) {
+        Process process = command.start(log);
+        Runtime.getRuntime().addShutdownHook(new Thread(process::destroyForcibly));
+        return process;
+    }
+
     Command in(String namespace) {
         return Command.of("nsenter", "--net=" + sandbox.networkNamespace(namespace))
                 .env("CEPH_CONF", folder.state("ceph.conf"));
