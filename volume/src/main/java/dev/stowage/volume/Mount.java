@@ -88,6 +88,7 @@ public final class Mount {
                 source.objects(), log.names(), pace, layouts, host.cache(), host.window(), platform, log.key());
         this.open = new OpenFiles(folder.resolve("handles"), platform);
         Replica replica = new Replica(log, host.replicas().apply(folder.resolve("replica")), monitor, platform);
+        replica.onAbandoned(reader::forget);
         this.context = new Context(
                 platform,
                 monitor,

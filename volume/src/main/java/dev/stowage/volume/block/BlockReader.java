@@ -150,6 +150,16 @@ public final class BlockReader {
         }
     }
 
+    /**
+     * Frees the cache of a block that no file needs. A file is often read just before it is replaced, so eviction would
+     * take its pages for the most valuable.
+     */
+    public void forget(Block block) {
+        for (int page = 0; page < block.pageChecksums().size(); page++) {
+            cache.forget(key(block, page));
+        }
+    }
+
     /** Reads and verifies a block's stored pages from Ceph, past every cache. */
     public List<byte[]> readFromCeph(Block block, Pacer.Traffic traffic) {
         return IntStream.range(0, new Pages(block).count())

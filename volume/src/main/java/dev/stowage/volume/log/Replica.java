@@ -3,6 +3,7 @@ package dev.stowage.volume.log;
 import dev.stowage.volume.codec.CorruptDataException;
 import dev.stowage.volume.kv.KeyValueStore;
 import dev.stowage.volume.kv.Layer;
+import dev.stowage.volume.meta.Block;
 import dev.stowage.volume.meta.Change;
 import dev.stowage.volume.meta.Cursor;
 import dev.stowage.volume.meta.Keys;
@@ -14,6 +15,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
@@ -30,6 +32,7 @@ public final class Replica {
     private final AtomicLong dataChanges = new AtomicLong();
     private long lastReadFinished;
     private Observer observer = _ -> {};
+    private Consumer<Block> abandoned = _ -> {};
     private volatile @Nullable Cursor cursor;
 
     /** Called under the monitor, after the store has changed. */
@@ -56,6 +59,11 @@ public final class Replica {
 
     public void observe(Observer newObserver) {
         observer = newObserver;
+    }
+
+    /** Sets who hears, under the monitor, of blocks that no file needs any more. It may miss some. */
+    public void onAbandoned(Consumer<Block> listener) {
+        abandoned = listener;
     }
 
     public Log log() {
@@ -149,6 +157,7 @@ public final class Replica {
             Layer changes = new Layer(store);
             List<StateMachine.Verdict> verdicts = new ArrayList<>();
             items.forEach(item -> verdicts.addAll(StateMachine.apply(changes, item.entry(), item.at())));
+            abandonedBy(changes).forEach(abandoned);
             moveTo(changes, items.getLast().next());
             if (verdicts.stream()
                     .flatMap(verdict -> verdict.gang().changes())
@@ -157,6 +166,15 @@ public final class Replica {
             }
             observer.advanced(new Advance(items.stream().map(Log.Item::entry).toList(), verdicts, false));
         });
+    }
+
+    /** A new block is unreferenced too until its extents follow, but the store does not have it yet. */
+    private List<Block> abandonedBy(Layer changes) {
+        return changes.changes().entrySet().stream()
+                .filter(change -> change.getKey()[0] == Keys.UNREFERENCED[0]
+                        && change.getValue().isPresent())
+                .flatMap(change -> Block.find(store, Keys.tail(change.getKey(), 8)).stream())
+                .toList();
     }
 
     /** Starts again from the head. The cursor is written last, so a half-loaded store is never taken for whole. */
