@@ -195,9 +195,12 @@ public final class Ledger {
         do {
             progress = backlog.decidedSequence();
             monitor.await(
-                    () -> pending.state != Pending.State.WAITING || backlog.ended(),
+                    () -> pending.state != Pending.State.WAITING || backlog.ended() || session.volumeDeleted(),
                     context.tuning().patience());
         } while (pending.state == Pending.State.WAITING && !backlog.ended() && progress != backlog.decidedSequence());
+        if (pending.state == Pending.State.WAITING && session.volumeDeleted()) {
+            throw new UnavailableException("The volume was deleted before the change was in its log.");
+        }
         if (pending.state == Pending.State.WAITING) {
             throw new UnavailableException(
                     backlog.ended()
