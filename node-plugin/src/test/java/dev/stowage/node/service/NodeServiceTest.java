@@ -114,7 +114,7 @@ class NodeServiceTest {
     }
 
     @Test
-    void aFullVolumeTakesMoreOnceItIsExpanded() throws IOException {
+    void aFullVolumeTakesMoreOnceItIsExpandedAndADeletedOneIsAbnormal() throws IOException {
         VolumeCapability capability = VolumeCapability.newBuilder(TestPod.files(Mode.MULTI_NODE_MULTI_WRITER))
                 .setMount(VolumeCapability.MountVolume.newBuilder().addMountFlags("noexec"))
                 .build();
@@ -131,6 +131,13 @@ class NodeServiceTest {
             await().atMost(TestNode.PATIENCE)
                     .until(() -> pod.statistics().getUsage(0).getTotal() == 4 << 20);
             assertThat(Files.write(file, new byte[2 << 20])).hasSize(2 << 20);
+
+            controller.delete(small);
+            await().atMost(TestNode.PATIENCE)
+                    .untilAsserted(() -> assertThat(
+                                    pod.statistics().getVolumeCondition().getMessage())
+                            .contains("deleted"));
+            assertThat(pod.health().getHealthStatusesList()).hasSize(1);
         }
     }
 
