@@ -5,6 +5,7 @@ import dev.stowage.e2e.host.Progress;
 import dev.stowage.localceph.StepFailedException;
 import java.util.Collections;
 import java.util.List;
+import java.util.Locale;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAccumulator;
@@ -62,6 +63,7 @@ final class KillTrial {
             fleet.kill(victim);
             fleet.awaitDirectory(survivors);
             whole = (System.nanoTime() - killed) / 1e9;
+            progress.say(String.format(Locale.ROOT, "  The directory was whole after %.2f s", whole));
             fleet.restart(victim);
             long back = System.nanoTime();
             fleet.awaitDirectory(Fleet.first(Fleet.AGENTS));

@@ -10,6 +10,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Locale;
 import java.util.concurrent.ThreadLocalRandom;
 
 /** The set-up of NDM-Cache: small reads from a loaded store on a LAN, one at a time on each client. */
@@ -73,6 +74,14 @@ final class LanTrial {
                         cache,
                         data.random(kind, reads, 2 + runs.size())));
             }
+            CacheReport.Run run = runs.getLast();
+            progress.say(String.format(
+                    Locale.ROOT,
+                    "  %s: %.2f ms a read, %.0f%% hits, %.1f cores",
+                    run.workload(),
+                    run.meanMillis(),
+                    100 * run.hitRatio(),
+                    run.cores()));
         }
         return runs;
     }
