@@ -26,6 +26,14 @@ public interface PageCache {
     /** Says that no file needs a page any more, so that this node's copy can go. Does not block. */
     default void forget(PageKey key) {}
 
+    /** False if every tier is off, so that there is no use in fetching more of a page than a reader needs. */
+    default boolean keepsPages() {
+        return true;
+    }
+
+    /** Counts a part of a page that a reader took from Ceph by itself. */
+    default void countReadPast(PageKey key, int pageBytes, int readBytes) {}
+
     /** Asks for the bytes of a page from {@code offset} on, as many as {@code into} holds. */
     @SuppressWarnings("ArrayRecordComponent") // A buffer to fill, never compared.
     record Part(int offset, byte[] into) {}
@@ -45,6 +53,11 @@ public interface PageCache {
 
             @Override
             public void offer(PageKey key, byte[] page) {}
+
+            @Override
+            public boolean keepsPages() {
+                return false;
+            }
         };
     }
 }

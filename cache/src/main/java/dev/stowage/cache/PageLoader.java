@@ -134,7 +134,7 @@ final class PageLoader {
         return false;
     }
 
-    private void served(PageKey key, Tier source, int pageBytes, int readBytes) {
+    void served(PageKey key, Tier source, int pageBytes, int readBytes) {
         if (source == Tier.MEMORY) {
             // Or the disk would take the hottest pages for unused.
             host.disk().touch(key);

@@ -316,6 +316,16 @@ public final class TieredCache implements PageCache, AutoCloseable {
     }
 
     @Override
+    public boolean keepsPages() {
+        return host.settings().diskBytes() > 0 || host.settings().memoryBytes() > 0;
+    }
+
+    @Override
+    public void countReadPast(PageKey key, int pageBytes, int readBytes) {
+        loader.served(key, Tier.CEPH, pageBytes, readBytes);
+    }
+
+    @Override
     public void offer(PageKey key, byte[] page) {
         host.tiers().forEach(tier -> tier.put(key, page));
     }

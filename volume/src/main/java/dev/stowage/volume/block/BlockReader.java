@@ -30,6 +30,7 @@ public final class BlockReader {
     private final Layouts layouts;
     private final PageCache cache;
     private final PageWindow window;
+    private final RecentMisses misses = new RecentMisses();
     private final Optional<PageCipher> cipher;
 
     public BlockReader(
@@ -92,6 +93,15 @@ public final class BlockReader {
 
     /** Starts to read a range. A reader that is not sequential takes only what it needs of a page on this node. */
     public Reading begin(Range range, boolean sequential) {
+        return begin(range, sequential, false);
+    }
+
+    /**
+     * The same.
+     *
+     * @param alone whether the reader is unlikely to go on in this page; it may then take only its part from Ceph too
+     */
+    public Reading begin(Range range, boolean sequential, boolean alone) {
         List<Reading> parts = new ArrayList<>();
         for (int page = range.firstPage(); page <= range.lastPage(); page++) {
             int pageStart = page * range.block().pageBytes();
@@ -100,7 +110,7 @@ public final class BlockReader {
                             range.offset() + range.length(),
                             pageStart + range.block().pageBytes())
                     - from;
-            Reading part = begin(range.block(), page, from - pageStart, length, sequential);
+            Reading part = begin(range.block(), page, from - pageStart, length, sequential, alone);
             parts.add(into -> part.copyTo(into.asSlice(from - range.offset(), length)));
         }
         return into -> parts.forEach(part -> part.copyTo(into));
@@ -170,7 +180,7 @@ public final class BlockReader {
                 .toList();
     }
 
-    private Reading begin(Block block, int page, int from, int length, boolean sequential) {
+    private Reading begin(Block block, int page, int from, int length, boolean sequential, boolean alone) {
         if (!sequential && length <= SMALL_READ_BYTES && window.find(key(block, page)) == null) {
             Pages pages = new Pages(block);
             int firstUnit = from / block.unitBytes();
@@ -186,7 +196,30 @@ public final class BlockReader {
                     new PageCache.Part(pages.dataBytes(page), table))) {
                 return into -> copy(block, page, units, start, table, from, into);
             }
+            if (alone && isWasteful(block, page, units.length)) {
+                CompletableFuture<Boolean> sound = origin(block, page).fetchUnits(start, units, table);
+                return into -> {
+                    if (ObjectStoreException.await(sound)) {
+                        cache.countReadPast(key(block, page), pages.storedBytes(page), units.length + table.length);
+                        copy(block, page, units, start, table, from, into);
+                    } else {
+                        beginWhole(block, page, from).copyTo(into);
+                    }
+                };
+            }
         }
+        return beginWhole(block, page, from);
+    }
+
+    /** Whether the rest of a page would use up the site's rate, and then serve nobody. */
+    private boolean isWasteful(Block block, int page, int neededBytes) {
+        return !cache.keepsPages()
+                && neededBytes <= new Pages(block).dataBytes(page) / 2
+                && pace().rate(Pacer.Traffic.DOWNLOAD).isPresent()
+                && misses.isScattered(key(block, page));
+    }
+
+    private Reading beginWhole(Block block, int page, int from) {
         CompletableFuture<byte[]> whole = load(block, page);
         return into -> {
             byte[] stored = ObjectStoreException.await(whole);

@@ -1,6 +1,7 @@
 package dev.stowage.volume.block;
 
 import dev.stowage.cache.Pacer;
+import dev.stowage.cache.PageCache;
 import dev.stowage.cache.PageOrigin;
 import dev.stowage.ceph.ObjectStore;
 import dev.stowage.ceph.ObjectStoreException;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One page in Ceph. Each piece comes from the site's planned source, and from the other replicas if that is wrong. */
@@ -55,13 +57,43 @@ final class CephPage implements PageOrigin {
         return reach.pace().acquire(traffic, cut.layout(), cut.pieces(page)).thenCompose(_ -> fetchNow());
     }
 
+    /**
+     * Fills {@code units} from {@code start} of the page on, and its table, from the planned sources. Gives whether they
+     * are right; if not, fetching the whole page tries the other replicas.
+     */
+    CompletableFuture<Boolean> fetchUnits(int start, byte[] units, byte[] table) {
+        Pages pages = cut.pages();
+        List<Cut.Piece> pieces = new ArrayList<>();
+        List<MemorySegment> buffers = new ArrayList<>();
+        for (PageCache.Part part :
+                List.of(new PageCache.Part(start, units), new PageCache.Part(pages.dataBytes(page), table))) {
+            for (Cut.Piece piece : cut.pieces(page)) {
+                int from = Math.max(piece.from(), part.offset());
+                int to = Math.min(piece.to(), part.offset() + part.into().length);
+                if (from < to) {
+                    pieces.add(new Cut.Piece(piece.group(), from, to, piece.objectOffset() + from - piece.from()));
+                    buffers.add(MemorySegment.ofArray(part.into()).asSlice(from - part.offset(), to - from));
+                }
+            }
+        }
+        return reach.pace()
+                .acquire(Pacer.Traffic.DOWNLOAD, cut.layout(), pieces)
+                .thenCompose(_ -> CompletableFuture.allOf(IntStream.range(0, pieces.size())
+                        .mapToObj(i -> read(pieces.get(i), buffers.get(i), source(pieces.get(i))))
+                        .toArray(CompletableFuture[]::new)))
+                .handle((_, failure) -> failure == null
+                        && pages.verify(page, table, start / pages.block().unitBytes(), units, units.length));
+    }
+
+    private @Nullable String source(Cut.Piece piece) {
+        return group(piece).sources().get(reach.pace().site());
+    }
+
     private CompletableFuture<byte[]> fetchNow() {
         byte[] stored = new byte[length()];
         CompletableFuture<?>[] reads = cut.pieces(page).stream()
-                .map(piece -> read(
-                        piece,
-                        MemorySegment.ofArray(stored).asSlice(piece.from(), piece.length()),
-                        group(piece).sources().get(reach.pace().site())))
+                .map(piece ->
+                        read(piece, MemorySegment.ofArray(stored).asSlice(piece.from(), piece.length()), source(piece)))
                 .toArray(CompletableFuture[]::new);
         return CompletableFuture.allOf(reads)
                 .handle((_, failure) -> Optional.ofNullable(failure).map(Throwable::getCause))

@@ -17,6 +17,8 @@ import java.util.concurrent.ConcurrentHashMap;
 
 /** Reads a file's data. The range is resolved under the monitor, and blocks are fetched outside it. */
 public final class Reads {
+    private static final int SMALL_FILE_BYTES = 128 << 10;
+
     private final Context context;
     private final Ledger ledger;
     private final OpenFiles open;
@@ -30,7 +32,12 @@ public final class Reads {
         this.blocks = blocks;
     }
 
-    private record Plan(int length, List<State.Wanted> wanted, List<State.Wanted> ahead, List<State.Wanted> behind) {}
+    private record Plan(
+            int length,
+            boolean alone,
+            List<State.Wanted> wanted,
+            List<State.Wanted> ahead,
+            List<State.Wanted> behind) {}
 
     /** Gives the number of bytes read, which is short only at the file's end. */
     public int read(long handle, long inode, long offset, MemorySegment into) {
@@ -95,9 +102,12 @@ public final class Reads {
 
     private Plan plan(State state, long handle, long number, long offset, MemorySegment into, ReadAhead.Advice advice) {
         open.requireSound(handle);
-        int length = Math.clamp(Inodes.get(state, number).size() - offset, 0, (int) into.byteSize());
+        long size = Inodes.get(state, number).size();
+        int length = Math.clamp(size - offset, 0, (int) into.byteSize());
         return new Plan(
                 length,
+                // Who begins a larger file at its start mostly reads on.
+                offset > 0 || size <= SMALL_FILE_BYTES,
                 state.read(number, offset, into.asSlice(0, length)),
                 state.blocksOf(number, advice.fetchFrom(), advice.fetchTo()),
                 state.blocksOf(number, advice.releaseFrom(), advice.releaseTo()));
@@ -105,7 +115,7 @@ public final class Reads {
 
     private void fetch(Plan plan, MemorySegment into, boolean sequential) {
         List<BlockReader.Reading> readings = plan.wanted().stream()
-                .map(wanted -> blocks.begin(wanted.range(), sequential))
+                .map(wanted -> blocks.begin(wanted.range(), sequential, plan.alone()))
                 .toList();
         plan.behind().forEach(behind -> blocks.release(behind.range()));
         blocks.prefetch(plan.ahead().stream().map(State.Wanted::range).toList());
