@@ -52,7 +52,7 @@ final class BenchGuaranteeCommand implements Callable<Integer> {
             split = ",",
             converter = LoadName.class,
             description =
-                    "Only these of uniform, zipf, hot-file, shifting, small-files, flood, one-node and delayed. The cost of the flood needs uniform too.")
+                    "Only these of uniform, zipf, hot-file, shifting, small-files, random-reads, flood, one-node and delayed. The cost of the flood needs uniform too.")
     List<Load> loads = List.of();
 
     @Option(names = "--only", paramLabel = "SYSTEM", description = "Only stowage, or only cephfs.")
@@ -76,7 +76,7 @@ final class BenchGuaranteeCommand implements Callable<Integer> {
                 only != Contender.STOWAGE);
         if (!options.stowage() && options.cephFsLoads().isEmpty()) {
             throw new InputException(
-                    "--loads: one-node and delayed run on Stowage alone. Name another load, or drop --only.");
+                    "--loads: random-reads, one-node and delayed run on Stowage alone. Name another load, or drop --only.");
         }
         GuaranteeReport report = GuaranteeBenchmark.run(Project.current(), options, new Progress(System.err));
         output.print(GuaranteeText.table(report), GuaranteeText.json(report));

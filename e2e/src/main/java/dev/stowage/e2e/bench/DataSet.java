@@ -9,7 +9,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.Random;
 
-/** Files of one size. Each request's worth of bytes starts with a stamp, by which a reader knows that it got them. */
+/** Files of one size. Every 64 KiB start with a stamp, by which a reader knows that it got them. */
 record DataSet(String prefix, int files, int fileBytes, int requestBytes) {
     static final DataSet LARGE = new DataSet("large", 12, 8 << 20, 1 << 20);
 
@@ -17,6 +17,8 @@ record DataSet(String prefix, int files, int fileBytes, int requestBytes) {
     static final DataSet MANY = new DataSet("many", 72, 3 << 20, 128 << 10);
 
     static final DataSet LONG = new DataSet("long", 1, 96 << 20, 128 << 10);
+
+    static final int STAMP_BYTES = 64 << 10;
 
     private static final int SMALL_FILE_BYTES = 64 << 10;
 
@@ -47,9 +49,10 @@ record DataSet(String prefix, int files, int fileBytes, int requestBytes) {
             Path file = file(mount, number);
             try (var channel = FileChannel.open(file, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
                 for (int offset = 0; offset < fileBytes; offset += noise.length) {
-                    ByteBuffer bytes = ByteBuffer.wrap(noise)
-                            .order(ByteOrder.nativeOrder())
-                            .putLong(0, stamp(number, offset));
+                    ByteBuffer bytes = ByteBuffer.wrap(noise).order(ByteOrder.nativeOrder());
+                    for (int at = 0; at < noise.length; at += STAMP_BYTES) {
+                        bytes.putLong(at, stamp(number, offset + at));
+                    }
                     while (bytes.hasRemaining()) {
                         channel.write(bytes);
                     }

@@ -21,7 +21,7 @@ final class DirectFile implements AutoCloseable {
     private static final int O_CLOEXEC = 0x80000;
     private static final MethodHandle OPEN = function("open", FunctionDescriptor.of(JAVA_INT, ADDRESS, JAVA_INT));
     private static final MethodHandle READ =
-            function("read", FunctionDescriptor.of(JAVA_LONG, JAVA_INT, ADDRESS, JAVA_LONG));
+            function("pread", FunctionDescriptor.of(JAVA_LONG, JAVA_INT, ADDRESS, JAVA_LONG, JAVA_LONG));
     private static final MethodHandle CLOSE = function("close", FunctionDescriptor.of(JAVA_INT, JAVA_INT));
 
     private final Path path;
@@ -37,9 +37,9 @@ final class DirectFile implements AutoCloseable {
         }
     }
 
-    /** Fills the buffer with the next bytes. */
-    void read(MemorySegment buffer) {
-        long result = call(READ, descriptor, buffer, buffer.byteSize());
+    /** Fills the buffer from an offset on. */
+    void read(MemorySegment buffer, long offset) {
+        long result = call(READ, descriptor, buffer, buffer.byteSize(), offset);
         if (result != buffer.byteSize()) {
             throw new StepFailedException(
                     "A read of %d bytes of %s returned %d".formatted(buffer.byteSize(), path, result));

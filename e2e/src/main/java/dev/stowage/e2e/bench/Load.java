@@ -4,6 +4,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.Random;
 import java.util.stream.IntStream;
 
@@ -14,6 +15,8 @@ public enum Load {
     HOT_FILE("hot-file"),
     SHIFTING("shifting"),
     SMALL_FILES("small-files"),
+    /** Single small reads anywhere in large files, which cost what small files that share pages do. */
+    RANDOM_READS("random-reads"),
     /** As uniform, but the first tenant has many threads. */
     FLOOD("flood"),
     /** As uniform, but each site's threads are all on one of its nodes. */
@@ -36,13 +39,13 @@ public enum Load {
 
     /** Whether it tests only Stowage's pacing and read-ahead, and says nothing of placement. */
     boolean isForStowageAlone() {
-        return this == ONE_NODE || this == DELAYED;
+        return this == RANDOM_READS || this == ONE_NODE || this == DELAYED;
     }
 
     /** @param first whether the grant is the first tenant's */
     DataSet data(Grant grant, boolean first) {
         return switch (this) {
-            case UNIFORM, ZIPF, HOT_FILE, SHIFTING, ONE_NODE -> DataSet.LARGE;
+            case UNIFORM, ZIPF, HOT_FILE, SHIFTING, RANDOM_READS, ONE_NODE -> DataSet.LARGE;
             case SMALL_FILES -> DataSet.small(grant.bitsPerSecond());
             case FLOOD -> first ? DataSet.MANY : DataSet.LARGE;
             case DELAYED -> first ? DataSet.LONG : DataSet.LARGE;
@@ -73,11 +76,19 @@ public enum Load {
                 case UNIFORM, SMALL_FILES, FLOOD, ONE_NODE, DELAYED -> shuffled.get(turn++ % files);
                 case ZIPF -> zipf(files);
                 case HOT_FILE -> 0;
+                case RANDOM_READS -> random.nextInt(files);
                 case SHIFTING ->
                     random.nextDouble() < HOT_SPOT_SHARE
                             ? (int) (elapsed.dividedBy(HOT_SPOT_LIFE) % files)
                             : random.nextInt(files);
             };
+        }
+
+        /** Where to make one small read in a file, or nothing to read all of it. */
+        synchronized OptionalInt spot(DataSet data) {
+            return load == RANDOM_READS
+                    ? OptionalInt.of(random.nextInt(data.fileBytes() / DataSet.STAMP_BYTES) * DataSet.STAMP_BYTES)
+                    : OptionalInt.empty();
         }
 
         /** The file of rank n has the weight 1/n. */

@@ -69,7 +69,7 @@ record Measurement(Sandbox sandbox, Contender system, Load load, List<Grant> gra
                 floods || system.paces() ? Readers.UNLIMITED : grant.bitsPerSecond());
         int threads = switch (load) {
             case DELAYED -> 1;
-            case SMALL_FILES -> SMALL_FILE_THREADS;
+            case SMALL_FILES, RANDOM_READS -> SMALL_FILE_THREADS;
             case UNIFORM, ZIPF, HOT_FILE, SHIFTING, FLOOD, ONE_NODE -> floods ? FLOOD_THREADS : THREADS;
         };
         int nodes = load == Load.ONE_NODE ? 1 : grant.nodes().size();

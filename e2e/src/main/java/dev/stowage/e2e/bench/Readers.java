@@ -8,11 +8,12 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.locks.LockSupport;
 
-/** The threads of one tenant in one site. Each reads whole files, one after another. */
+/** The threads of one tenant in one site. Each reads one file after another. */
 final class Readers {
     static final long UNLIMITED = Long.MAX_VALUE;
 
@@ -66,20 +67,24 @@ final class Readers {
     private void readFile(Path mount, int number, MemorySegment buffer) {
         Path path = data.file(mount, number);
         try (var file = new DirectFile(path)) {
-            for (int offset = 0; offset < data.fileBytes() && !stopped; offset += data.requestBytes()) {
-                awaitTurn();
-                file.read(buffer);
-                if (buffer.get(ValueLayout.JAVA_LONG, 0) != DataSet.stamp(number, offset)) {
+            OptionalInt spot = choices.spot(data);
+            int from = spot.orElse(0);
+            int to = spot.isPresent() ? from + DataSet.STAMP_BYTES : data.fileBytes();
+            MemorySegment request = buffer.asSlice(0, Math.min(to - from, data.requestBytes()));
+            for (int offset = from; offset < to && !stopped; offset += (int) request.byteSize()) {
+                awaitTurn(request.byteSize());
+                file.read(request, offset);
+                if (request.get(ValueLayout.JAVA_LONG, 0) != DataSet.stamp(number, offset)) {
                     throw new StepFailedException(path + " has the wrong bytes at offset " + offset);
                 }
-                bytes.addAndGet(data.requestBytes());
+                bytes.addAndGet(request.byteSize());
             }
         }
     }
 
-    private void awaitTurn() {
+    private void awaitTurn(long requestBytes) {
         if (limitBitsPerSecond != UNLIMITED) {
-            long cost = Math.round(data.requestBytes() * 8e9 / limitBitsPerSecond);
+            long cost = Math.round(requestBytes * 8e9 / limitBitsPerSecond);
             long earliest = System.nanoTime() - CATCH_UP.toNanos();
             sleepUntil(nextTurnNanos.updateAndGet(next -> Math.max(next, earliest) + cost) - cost);
         }
