@@ -14,7 +14,7 @@ final class GuaranteeSvg {
     private static final List<String> SYSTEMS = List.of(STOWAGE, CEPHFS);
     private static final List<String> COLOURS = List.of("#1f6fb5", "#e08a2e");
     private static final String INK = "#222";
-    private static final double LEFT = 100;
+    private static final double LEFT = 116;
     private static final double TOP = 66;
     private static final double PANEL = 380;
     private static final double FULL_BAR = 250;
