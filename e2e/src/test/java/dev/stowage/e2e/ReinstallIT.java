@@ -99,6 +99,7 @@ class ReinstallIT {
                         Release.NAMESPACE,
                         "--values",
                         "-")
+                .with("--skip-crds")
                 .input(values)
                 .run();
 
