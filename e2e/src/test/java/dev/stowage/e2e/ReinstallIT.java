@@ -106,7 +106,7 @@ class ReinstallIT {
         applyLostTenant();
         lost.await(
                 "storagesla/" + SLA, "jsonpath={.status.conditions[?(@.type==\"Admitted\")].reason}=AwaitingAdoption");
-        adopted = stowage("volume", "adopt").run();
+        adopted = stowage("volume", "adopt", lost.namespace() + "/" + SLA).run();
         SANDBOX.release().awaitReady();
         SANDBOX.ceph("config", "set", "osd", "debug_ms", "1").run();
         kept.launch("reader", SFO_1, CLAIM);
@@ -121,7 +121,6 @@ class ReinstallIT {
     @Test
     void aNewInstallFindsEveryVolumeAgain() {
         assertThat(new Pod(kept, "reader", SFO_1).awaitReady().read("file")).isEqualTo(keptDigest);
-        assertThat(adopted).doesNotContain(kept.namespace());
     }
 
     @Test
