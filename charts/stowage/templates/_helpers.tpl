@@ -24,7 +24,7 @@ labels:
 {{/* Takes (list $ COMPONENT LABELS). */}}
 {{- define "stowage.metadataWith" -}}
 {{- $metadata := include "stowage.metadata" . | fromYaml -}}
-{{- $_ := set $metadata "labels" (merge (dict) (index . 2) $metadata.labels) -}}
+{{- $_ := set $metadata "labels" (merge (dict) (default dict (index . 2)) $metadata.labels) -}}
 {{- toYaml $metadata }}
 {{- end }}
 

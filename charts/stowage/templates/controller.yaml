@@ -48,9 +48,11 @@ spec:
         {{- /* The metadata names the snapshot's namespace, which the controller checks. */}}
         {{- $_ := set $sidecars "snapshotter" (list "--extra-create-metadata" "--feature-gates=CSIVolumeGroupSnapshot=false") }}
         {{- end }}
+        {{- /* An upgrade with --reuse-values does not see the defaults in values.yaml. */}}
+        {{- $images := dict "resizer" "csi-resizer:v2.2.0" "snapshotter" "csi-snapshotter:v8.6.0" }}
         {{- range $name, $flags := $sidecars }}
         - name: {{ $name }}
-          image: {{ (index $.Values.sidecars $name).image | quote }}
+          image: {{ dig $name "image" (printf "registry.k8s.io/sig-storage/%s" (get $images $name)) $.Values.sidecars | quote }}
           imagePullPolicy: IfNotPresent
           args:
             - --csi-address=/csi/csi.sock

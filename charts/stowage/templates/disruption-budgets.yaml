@@ -1,5 +1,5 @@
 {{- /* A drain leaves the DaemonSets' pods alone, so they need no budget. */ -}}
-{{- if .Values.disruptionBudgets.enabled }}
+{{- if dig "enabled" true (default dict .Values.disruptionBudgets) }}
 {{- range list "operator" "controller" }}
 {{- $component := list $ . }}
 ---

@@ -1,5 +1,5 @@
 {{- $monitoring := list $ "monitoring" -}}
-{{- with .Values.monitoring.podMonitor }}
+{{- with (.Values.monitoring).podMonitor }}
 {{- if .enabled }}
 ---
 # Pods and not a Service, which would hide the operator just when it has lost Ceph.
@@ -15,13 +15,13 @@ spec:
   podMetricsEndpoints:
     - port: http
       path: /q/metrics
-      interval: {{ .interval | quote }}
+      interval: {{ default "30s" .interval | quote }}
       relabelings:
         - {sourceLabels: [__meta_kubernetes_pod_label_app_kubernetes_io_component], targetLabel: component}
         - {sourceLabels: [__meta_kubernetes_pod_node_name], targetLabel: node}
 {{- end }}
 {{- end }}
-{{- with .Values.monitoring.alerts }}
+{{- with (.Values.monitoring).alerts }}
 {{- if .enabled }}
 ---
 apiVersion: monitoring.coreos.com/v1
@@ -32,7 +32,7 @@ spec:
   {{- $.Files.Get "monitoring/alerts.yaml" | nindent 2 }}
 {{- end }}
 {{- end }}
-{{- with .Values.monitoring.dashboard }}
+{{- with (.Values.monitoring).dashboard }}
 {{- if .enabled }}
 ---
 apiVersion: v1

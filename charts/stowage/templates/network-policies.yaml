@@ -1,4 +1,4 @@
-{{- if .Values.networkPolicies.enabled }}
+{{- if (.Values.networkPolicies).enabled }}
 {{- range list "operator" "controller" "node" "agent" }}
 {{- $component := list $ . }}
 ---
@@ -16,7 +16,7 @@ spec:
   {{- $agents := list (dict "podSelector" (dict "matchLabels" (include "stowage.selector" (list $ "agent") | fromYaml))) }}
   {{- $peerPort := list (dict "port" (int $.Values.cache.peerPort)) }}
   {{- $ingress := list }}
-  {{- $egress := ternary (list) $.Values.networkPolicies.egress (eq . "node") }}
+  {{- $egress := ternary (list) (default list $.Values.networkPolicies.egress) (eq . "node") }}
   {{- /* A rule with no sources would admit everyone. */}}
   {{- with $.Values.networkPolicies.metricsFrom }}
   {{- $ingress = append $ingress (dict "from" . "ports" (list (dict "port" 8080))) }}

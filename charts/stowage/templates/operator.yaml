@@ -4,7 +4,7 @@ kind: Deployment
 metadata:
   {{- include "stowage.metadata" $operator | nindent 2 }}
 spec:
-  replicas: {{ .Values.operator.replicas }}
+  replicas: {{ default 1 .Values.operator.replicas }}
   {{- if gt (int .Values.operator.replicas) 1 }}
   # One replica leads and the others stand by. One may be unavailable, since the leader is unready while Ceph is.
   strategy: {type: RollingUpdate, rollingUpdate: {maxSurge: 0, maxUnavailable: 1}}

@@ -8,13 +8,16 @@ import com.fasterxml.jackson.dataformat.yaml.YAMLMapper;
 import dev.stowage.localceph.Command;
 import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class ChartTest {
+    private static final Path CHART = Path.of("../charts/stowage");
     private static final YAMLMapper YAML = new YAMLMapper();
     private static final List<JsonNode> DEFAULTS = render();
     private static final List<JsonNode> EVERYTHING = render(
@@ -135,6 +138,22 @@ class ChartTest {
         assertThat(operator.toString()).contains("{\"name\":\"STOWAGE_REPLACE_AFTER\",\"value\":\"2h\"}");
     }
 
+    /** With --reuse-values, Helm puts the earlier release's values in the place of the chart's own. */
+    @Test
+    void theFirstReleasesValuesGiveTheSameObjectsAndImages(@TempDir Path folder) {
+        Path chart = folder.resolve("stowage");
+        Command.of("cp", "-r", CHART, chart).run();
+        Command.of("cp", "src/test/resources/values-0.1.0.yaml", chart.resolve("values.yaml"))
+                .run();
+        List<JsonNode> reused = render(chart);
+        for (String field : List.of("kind", "image", "replicas")) {
+            assertThat(reused.stream().flatMap(resource -> resource.findValuesAsText(field).stream()))
+                    .containsExactlyElementsOf(DEFAULTS.stream()
+                            .flatMap(resource -> resource.findValuesAsText(field).stream())
+                            .toList());
+        }
+    }
+
     @ParameterizedTest
     @ValueSource(
             strings = {"replaceAfter=10", "kubeletDir=relative", "operator.replicas=0", "networkPolicy.enabled=true"})
@@ -143,7 +162,11 @@ class ChartTest {
     }
 
     private static List<JsonNode> render(String... values) {
-        Command helm = Command.of(Tools.find("helm"), "template", "stowage", "../charts/stowage")
+        return render(CHART, values);
+    }
+
+    private static List<JsonNode> render(Path chart, String... values) {
+        Command helm = Command.of(Tools.find("helm"), "template", "stowage", chart)
                 .with("--kube-version", "1.33.0", "--api-versions", "snapshot.storage.k8s.io/v1")
                 .with("--values", "../examples/values.yaml");
         Stream.of(values).forEach(value -> helm.with("--set", value));
