@@ -4,22 +4,25 @@ import dev.stowage.admission.InputException;
 import dev.stowage.ceph.Credentials;
 import dev.stowage.ceph.admin.CephAdmin;
 import dev.stowage.crds.ByteSize;
-import dev.stowage.crds.Names;
 import dev.stowage.crds.StorageNetwork;
 import dev.stowage.crds.StorageSLA;
 import dev.stowage.volume.catalog.Catalog;
 import dev.stowage.volume.catalog.StoreIndex;
 import dev.stowage.volume.catalog.StoreRecord;
-import dev.stowage.volume.catalog.Tenancy;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import java.io.PrintWriter;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.concurrent.Callable;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -32,7 +35,7 @@ import picocli.CommandLine.Spec;
         name = "adopt",
         description = {
             "Give a new cluster the volumes and snapshots that an earlier one left in Ceph, and revoke the earlier one's keys. Apply the networks, SLAs and claims first. It can be run again.",
-            "Ceph is reached with each network's Secret, unless --conf, --monitors or --keyring is given."
+            "Ceph is reached with each network's Secret, unless --conf, --monitors, --user or --keyring is given."
         },
         exitCodeListHeading = "%nExit codes:%n",
         exitCodeList = {
@@ -62,6 +65,14 @@ final class AdoptCommand implements Callable<Integer> {
             description = "Retain (the default), or Delete to have the data deleted with its claim or VolumeSnapshot.")
     Adoption.Policy policy = Adoption.Policy.RETAIN;
 
+    @Option(names = "--store", paramLabel = "ID", description = "The store to take, for an SLA that has had several.")
+    List<String> chosen = new ArrayList<>();
+
+    @Option(
+            names = "--in-use",
+            description = "The volumes are mounted in this very cluster: adopt them all the same, and keep the key.")
+    boolean inUse;
+
     @Mixin
     KubeOptions kube = new KubeOptions();
 
@@ -87,7 +98,7 @@ final class AdoptCommand implements Callable<Integer> {
         for (StorageNetwork network : networks) {
             Credentials credentials = given != null
                     ? given
-                    : CephAccess.fromSecret(client, network.getSpec().ceph());
+                    : CephAccess.fromSecret(client, ceph, network.getSpec().ceph());
             try (CephAdmin admin =
                     new CephAdmin(credentials, network.getMetadata().getName(), TIMEOUT)) {
                 adoptStores(client, admin);
@@ -107,87 +118,84 @@ final class AdoptCommand implements Callable<Integer> {
 
     private void adoptStores(KubernetesClient client, CephAdmin admin) {
         StoreIndex index = new StoreIndex(admin.objects(StoreIndex.NAMESPACE), admin.catalogPool());
-        for (StoreIndex.Entry entry : index.list()) {
-            String name = entry.namespace() + "/" + entry.name();
-            if (!only.isEmpty() && !only.contains(name)) {
-                continue;
-            }
-            StorageSLA sla = client.resources(StorageSLA.class)
-                    .inNamespace(entry.namespace())
-                    .withName(entry.name())
-                    .get();
-            boolean owned = sla != null && sla.getMetadata().getUid().equals(entry.slaUid());
-            StoreRecord store = new Catalog(admin.objects(entry.store()), admin.catalogPool())
-                    .read()
-                    .orElse(null);
-            if (store == null || store.volumes().isEmpty() || (owned && only.isEmpty())) {
-                continue;
-            }
-            seen.add(name);
+        Map<String, List<StoreIndex.Entry>> bySla = index.list().stream()
+                .collect(Collectors.groupingBy(
+                        entry -> entry.namespace() + "/" + entry.name(), TreeMap::new, Collectors.toList()));
+        bySla.forEach((name, entries) -> {
             try {
-                if (sla == null) {
-                    throw new InputException("Apply that StorageSLA, with the network %s and a capacity of %s%s."
-                            .formatted(
-                                    store.tenancy().network(),
-                                    ByteSize.brief(store.tenancy().capacityBytes()),
-                                    store.tenancy().encrypted() ? ", encrypted with its earlier key" : ""));
+                if (only.isEmpty() || only.contains(name)) {
+                    adoptSla(client, admin, index, name, entries);
                 }
-                requireHeir(sla, store, index);
-                Adoption adoption = new Adoption(client, store, policy);
-                if (!dryRun) {
-                    // The volumes come first. Once the SLA has its StorageClass, a claim that is still waiting gets an
-                    // empty one.
-                    adoption.create();
-                    if (!owned) {
-                        handOver(client, admin, index, store.id(), sla);
-                    }
-                }
-                out().println(name + ": " + (dryRun ? "would adopt" : "adopted") + " the store " + store.id());
-                adoption.report().forEach(line -> out().println("  " + line));
-                adoption.leftOut().forEach(why -> leave(name, why));
             } catch (InputException e) {
                 leave(name, String.valueOf(e.getMessage()));
             }
-        }
+        });
     }
 
-    private static void requireHeir(StorageSLA sla, StoreRecord store, StoreIndex index) {
-        Tenancy earlier = store.tenancy();
-        if (sla.isMarkedForDeletion()) {
-            throw new InputException("The SLA is being deleted. Apply it again once it has gone.");
+    private void adoptSla(
+            KubernetesClient client, CephAdmin admin, StoreIndex index, String name, List<StoreIndex.Entry> entries) {
+        StorageSLA sla = client.resources(StorageSLA.class)
+                .inNamespace(entries.getFirst().namespace())
+                .withName(entries.getFirst().name())
+                .get();
+        String own = entries.stream()
+                .filter(entry ->
+                        sla != null && entry.slaUid().equals(sla.getMetadata().getUid()))
+                .map(StoreIndex.Entry::store)
+                .findFirst()
+                .orElse("");
+        List<StoreRecord> stores = new ArrayList<>();
+        for (StoreIndex.Entry entry : entries) {
+            boolean owned = entry.store().equals(own);
+            Optional<StoreRecord> store = new Catalog(admin.objects(entry.store()), admin.catalogPool())
+                    .read()
+                    .filter(found -> !found.volumes().isEmpty());
+            if (store.isEmpty() && !owned) {
+                out().println(name + ": the earlier store " + entry.store()
+                        + " has no volume. It stays in Ceph, with its key and its hold on pools.");
+            } else if (!owned || !only.isEmpty()) {
+                store.ifPresent(stores::add);
+            }
         }
-        if (!sla.getSpec().network().equals(earlier.network())) {
-            throw new InputException("spec.network must be " + earlier.network()
-                    + ", where its volumes are. Delete the SLA, and apply it with that.");
+        if (stores.isEmpty()) {
+            return;
         }
-        if ((sla.getSpec().encryption() != null) != earlier.encrypted()) {
-            throw new InputException("spec.encryption must be " + (earlier.encrypted() ? "set" : "absent")
-                    + ", as it was. Delete the SLA, and apply it so.");
+        seen.add(name);
+        StoreRecord store = choose(stores, own);
+        if (sla == null) {
+            throw new InputException("Apply that StorageSLA, with the network %s and a capacity of %s%s."
+                    .formatted(
+                            store.tenancy().network(),
+                            ByteSize.brief(store.tenancy().capacityBytes()),
+                            store.tenancy().encrypted() ? ", encrypted with its earlier key" : ""));
         }
-        if (index.list().stream()
-                .anyMatch(entry -> entry.slaUid().equals(sla.getMetadata().getUid())
-                        && !entry.store().equals(store.id()))) {
-            throw new InputException("The SLA has another store than " + store.id()
-                    + ", and can have only one. Copy the data over with `stowage volume mount`.");
+        Optional<Handover> handover = Optional.of(new Handover(admin, index, store, inUse))
+                .filter(_ -> !store.id().equals(own));
+        handover.ifPresent(steps -> steps.check(sla));
+        Adoption adoption = new Adoption(client, store, policy);
+        if (!dryRun) {
+            // The volumes come first. Once the SLA has its StorageClass, a claim that is still waiting gets an empty
+            // one.
+            adoption.create();
+            handover.ifPresent(steps -> steps.run(sla));
         }
+        out().println(name + ": " + (dryRun ? "would adopt" : "adopted") + " the store " + store.id());
+        Stream.concat(adoption.report().stream(), handover.stream().flatMap(steps -> steps.report().stream()))
+                .forEach(line -> out().println("  " + line));
+        adoption.leftOut().forEach(why -> leave(name, why));
     }
 
-    private static void handOver(
-            KubernetesClient client, CephAdmin admin, StoreIndex index, String store, StorageSLA sla) {
-        // With its key, the earlier cluster would delete the data when someone clears out its claims. Where this
-        // cluster has had the store, its own mounts may be using the key.
-        if (client.storage()
-                .v1()
-                .storageClasses()
-                .withLabel(Names.STORE_LABEL, store)
-                .list()
-                .getItems()
-                .isEmpty()) {
-            admin.removeKey(store);
+    /** An SLA that was given up and applied again has left several stores, and only a person knows which is wanted. */
+    private StoreRecord choose(List<StoreRecord> stores, String own) {
+        List<StoreRecord> named = stores.stream()
+                .filter(store -> store.id().equals(own) || chosen.contains(store.id()))
+                .toList();
+        if (named.size() != 1 && stores.size() > 1) {
+            throw new InputException("It has had several stores: "
+                    + stores.stream().map(StoreRecord::id).collect(Collectors.joining(", "))
+                    + ", the oldest first. Choose one with --store; `stowage volume list` shows their volumes.");
         }
-        if (!index.reassign(store, sla.getMetadata().getUid())) {
-            throw new InputException("The SLA got another store meanwhile. Run the command again.");
-        }
+        return (named.isEmpty() ? stores : named).getFirst();
     }
 
     private void leave(String sla, String why) {

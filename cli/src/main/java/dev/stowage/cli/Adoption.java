@@ -12,7 +12,6 @@ import io.fabric8.kubernetes.api.model.PersistentVolume;
 import io.fabric8.kubernetes.api.model.PersistentVolumeBuilder;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaim;
 import io.fabric8.kubernetes.api.model.PersistentVolumeClaimBuilder;
-import io.fabric8.kubernetes.api.model.PersistentVolumeClaimSpec;
 import io.fabric8.kubernetes.api.model.Quantity;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.dsl.base.ResourceDefinitionContext;
@@ -134,8 +133,7 @@ final class Adoption {
         } else if (waiting == null) {
             remark = ", to be applied as ReadWriteMany once the namespace exists";
         }
-        steps.add(() ->
-                client.resource(newVolume(volume, claimName, claim.getSpec())).create());
+        steps.add(() -> client.resource(newVolume(volume, claim)).create());
         report.add("volume %s: claim %s/%s%s".formatted(name, volume.owner(), claimName, remark));
     }
 
@@ -157,21 +155,23 @@ final class Adoption {
     }
 
     /** Ceph does not know a volume's modes, so they are its claim's. */
-    private PersistentVolume newVolume(VolumeRecord volume, String claimName, PersistentVolumeClaimSpec claim) {
+    private PersistentVolume newVolume(VolumeRecord volume, PersistentVolumeClaim claim) {
         return new PersistentVolumeBuilder()
                 .withNewMetadata()
                 .withName(objectName(volume))
                 .addToAnnotations("pv.kubernetes.io/provisioned-by", Names.CSI_DRIVER)
                 .endMetadata()
                 .withNewSpec()
-                .withStorageClassName(storageClass)
+                .withStorageClassName(claim.getSpec().getStorageClassName())
                 .withPersistentVolumeReclaimPolicy(policy.word)
-                .withAccessModes(claim.getAccessModes())
-                .withVolumeMode(claim.getVolumeMode())
+                .withAccessModes(claim.getSpec().getAccessModes())
+                .withVolumeMode(claim.getSpec().getVolumeMode())
                 .addToCapacity("storage", size(volume))
                 .withNewClaimRef()
                 .withNamespace(volume.owner())
-                .withName(claimName)
+                .withName(claim.getMetadata().getName())
+                // A claim that was bound before stays Lost unless its volume names it by uid.
+                .withUid(claim.getMetadata().getUid())
                 .endClaimRef()
                 .withNewCsi()
                 .withDriver(Names.CSI_DRIVER)

@@ -16,11 +16,15 @@ final class CephAccess {
 
     /** Whether the command line names a cluster or a key, which then takes the place of the networks' Secrets. */
     static boolean isGiven(CephOptions options) {
-        return options.conf != null || options.monitors != null || options.keyring != null;
+        return options.conf != null
+                || options.monitors != null
+                || options.keyring != null
+                || !options.user.equals(new CephOptions().user);
     }
 
-    /** The credentials that the operator uses. */
-    static Credentials fromSecret(KubernetesClient client, StorageNetworkSpec.@Nullable Ceph ceph) {
+    /** The credentials that the operator uses, in secure mode also if the command line asks for that. */
+    static Credentials fromSecret(
+            KubernetesClient client, CephOptions options, StorageNetworkSpec.@Nullable Ceph ceph) {
         if (ceph == null) {
             throw new InputException(
                     "spec.ceph.secretRef is not set. Name a Secret with the keys monitors, userID and userKey.");
@@ -35,8 +39,9 @@ final class CephAccess {
             throw new InputException(name + " does not exist. Create it with the keys monitors, userID and userKey.");
         }
         try {
-            return Credentials.fromSecret(key ->
+            Credentials found = Credentials.fromSecret(key ->
                     new String(Base64.getDecoder().decode(secret.getData().getOrDefault(key, "")), UTF_8));
+            return new Credentials(found.monitors(), found.userId(), found.userKey(), found.secure() || options.secure);
         } catch (IllegalArgumentException e) {
             throw new InputException(name + " " + e.getMessage() + ".", e);
         }

@@ -28,7 +28,7 @@ import picocli.CommandLine.Spec;
         name = "doctor",
         description = {
             "Check a Kubernetes cluster and its Ceph, before an install or after it. Changes nothing.",
-            "Ceph is reached with each network's Secret. With no network, or with --conf, --monitors or --keyring, it is reached as Ceph's own tools would."
+            "Ceph is reached with each network's Secret. With no network, or with --conf, --monitors, --user or --keyring, it is reached as Ceph's own tools would."
         },
         exitCodeListHeading = "%nExit codes:%n",
         exitCodeList = {"0:no check failed; there may be warnings", "1:a check failed", "2:bad input"},
@@ -138,7 +138,7 @@ final class DoctorCommand implements Callable<Integer> {
     }
 
     private void checkSecret(KubernetesClient client, String name, StorageNetworkSpec network) {
-        bySecret.computeIfAbsent(CephAccess.fromSecret(client, network.ceph()), _ -> new TreeMap<>())
+        bySecret.computeIfAbsent(CephAccess.fromSecret(client, ceph, network.ceph()), _ -> new TreeMap<>())
                 .put(name, network);
         boolean exposed =
                 Objects.requireNonNull(network.ceph()).secretRef().namespace().equals(namespace);

@@ -25,7 +25,7 @@ import picocli.CommandLine.Spec;
         name = "init",
         description = {
             "Print a draft of a StorageNetwork, from Ceph's CRUSH tree and the labels of the cluster's nodes. Changes nothing.",
-            "Ceph is reached with the Secret, unless --crush, --conf, --monitors or --keyring is given."
+            "Ceph is reached with the Secret, unless --crush, --conf, --monitors, --user or --keyring is given."
         },
         footer = "%nExample:%n  stowage network init --capacity 10Gbps > network.yaml")
 final class NetworkInitCommand implements Runnable {
@@ -113,7 +113,8 @@ final class NetworkInitCommand implements Runnable {
     }
 
     private CrushTree fetchTree(KubernetesClient client, StorageNetworkSpec.Ceph access) {
-        Credentials credentials = CephAccess.isGiven(ceph) ? ceph.credentials() : CephAccess.fromSecret(client, access);
+        Credentials credentials =
+                CephAccess.isGiven(ceph) ? ceph.credentials() : CephAccess.fromSecret(client, ceph, access);
         try (Monitors monitors = new Monitors(credentials, Duration.ofSeconds(15))) {
             return new CrushTree(monitors.send("osd crush dump", Map.of()).json());
         }

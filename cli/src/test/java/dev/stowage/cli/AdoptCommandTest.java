@@ -2,10 +2,14 @@ package dev.stowage.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.stowage.cache.PageCache;
 import dev.stowage.ceph.Credentials;
 import dev.stowage.ceph.admin.CephAdmin;
 import dev.stowage.crds.StorageSLA;
 import dev.stowage.localceph.LocalCeph;
+import dev.stowage.volume.Host;
+import dev.stowage.volume.Mount;
+import dev.stowage.volume.Volumes;
 import dev.stowage.volume.catalog.Catalog;
 import dev.stowage.volume.catalog.Ids;
 import dev.stowage.volume.catalog.Layout;
@@ -85,6 +89,24 @@ class AdoptCommandTest {
                         .getMetadata()
                         .getUid());
         assertThat(admin.ensureKey(store)).isNotEqualTo(earlier);
+        assertThat(catalog(store).read().orElseThrow().volumes())
+                .map(VolumeRecord::name)
+                .containsExactly("pvc-old", "pvc-new");
+        assertThat(cluster.client
+                        .persistentVolumes()
+                        .withName("pvc-new")
+                        .get()
+                        .getSpec()
+                        .getClaimRef()
+                        .getUid())
+                .isNotNull()
+                .isEqualTo(cluster.client
+                        .persistentVolumeClaims()
+                        .inNamespace("heir")
+                        .withName("disk")
+                        .get()
+                        .getMetadata()
+                        .getUid());
         assertThat(cluster.client.persistentVolumes().list().getItems())
                 .map(volume -> volume.getMetadata().getName() + " " + describe(volume.getSpec()))
                 .containsExactlyInAnyOrder(
@@ -108,6 +130,52 @@ class AdoptCommandTest {
                 .delete();
         cluster.create(SLA.formatted("") + "\n" + CLAIM.formatted("2Mi"));
         assertLeft("The claim heir/disk asks for 2Mi");
+    }
+
+    @Test
+    void aMountedStoreIsTakenOnlyWhenAskedAndThenKeepsItsKey(@TempDir Path state) {
+        Credentials earlier = admin.ensureKey(store);
+        cluster.create(SLA.formatted(""));
+        Volumes volumes = new Volumes(admin.objects(store), admin.catalogPool());
+        Mount mount = volumes.mount(
+                volumes.create("pvc-live", "heir", "live", 1 << 20).id(),
+                Host.of("elsewhere", state, PageCache.none()),
+                "",
+                _ -> {});
+        try {
+            assertLeft("A volume of the store " + store + " is mounted.");
+            assertThat(cluster.run("", "volume", "adopt", "--in-use").out()).contains("adopted the store", "key: kept");
+            assertThat(admin.ensureKey(store)).isEqualTo(earlier);
+        } finally {
+            mount.close();
+        }
+    }
+
+    @Test
+    void ofSeveralStoresAPersonChooses() {
+        String later = Ids.random();
+        StoreRecord first = catalog(store).read().orElseThrow();
+        index.register(new StoreIndex.Entry(later, "later", "heir", "media"));
+        catalog(later)
+                .createIfAbsent(StoreRecord.of(
+                                later,
+                                first.tenancy(),
+                                first.layouts().getLast().groups())
+                        .withVolumes(List.of(volume("pvc-later", "disk", VolumeRecord.State.READY))));
+        cluster.create(SLA.formatted(""));
+        try {
+            assertThat(cluster.run("", "volume", "adopt").err()).contains("several stores: " + store + ", " + later);
+            assertThat(cluster.writes).isEmpty();
+            assertThat(cluster.run("", "volume", "adopt", "--store", later).out())
+                    .contains("pvc-later: claim heir/disk")
+                    .doesNotContain("pvc-new");
+        } finally {
+            index.remove(later);
+        }
+    }
+
+    private Catalog catalog(String id) {
+        return new Catalog(admin.objects(id), admin.catalogPool());
     }
 
     private void assertLeft(String why) {

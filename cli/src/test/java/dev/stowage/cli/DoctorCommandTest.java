@@ -45,8 +45,9 @@ class DoctorCommandTest {
     void passesAClusterThatIsFitForAnInstall() throws IOException {
         cluster.createCephSecret("vault", "admin", LocalCeph.shared().adminKey());
 
-        assertThat(doctor(0, NETWORK, "-f", "-"))
+        assertThat(doctor(0, NETWORK, "-f", "-", "--secure"))
                 .contains(
+                        "in secure mode",
                         "OK Stowage: Not installed",
                         "OK Sites of examined",
                         "OK Secret of examined",

@@ -53,7 +53,7 @@ record Backend(Credentials credentials, CephAdmin admin, Object poolLock) {
                         .isPresent()) {
             throw new Blocked(
                     Reason.AWAITING_ADOPTION,
-                    "Ceph holds the volumes of an earlier SLA of this name, in the store %s. Have an administrator run `stowage volume adopt`, or give this SLA another name to start empty."
+                    "Ceph holds the volumes of an earlier SLA of this name, in the store %s. If the cluster that made them is gone, have an administrator run `stowage volume adopt`. If it still runs, this cluster needs a network of another name. To start empty, give this SLA another name."
                             .formatted(entry.store()));
         }
     }
