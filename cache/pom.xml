@@ -10,6 +10,10 @@
   <artifactId>stowage-cache</artifactId>
   <description>Memory, disk and peer tiers for immutable pages.</description>
 
+  <properties>
+    <test.compiler.tier>4</test.compiler.tier>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.bouncycastle</groupId>

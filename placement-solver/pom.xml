@@ -10,6 +10,10 @@
   <artifactId>stowage-placement-solver</artifactId>
   <description>Routing, the placement program and the check of its plans.</description>
 
+  <properties>
+    <test.compiler.tier>4</test.compiler.tier>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>com.google.ortools</groupId>

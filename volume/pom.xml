@@ -10,6 +10,10 @@
   <artifactId>stowage-volume</artifactId>
   <description>The file system: catalog, metadata log, blocks and clean-up.</description>
 
+  <properties>
+    <test.compiler.tier>4</test.compiler.tier>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.stowage</groupId>
