@@ -326,16 +326,10 @@ final class DiskTier implements LocalTier, AutoCloseable {
             return Outcome.BUSY;
         }
         CompletableFuture<Outcome> outcome = new CompletableFuture<>();
-        submit(
-                () -> {
-                    if (!outcome.isDone() && place(delivery, page)) {
-                        outcome.complete(Outcome.KEPT);
-                    }
-                },
-                () -> {
-                    pendingBytes.addAndGet(-cost);
-                    outcome.complete(Outcome.REFUSED);
-                });
+        AtomicBoolean kept = new AtomicBoolean();
+submit(() -> kept.set(!outcome.isDone() && place(delivery, page)), () -> {
+ // In this order, or the room that the answer reports would count the page twice.
+ pendingBytes.addAndGet(-cost); outcome.complete(kept.get() ? Outcome.KEPT : Outcome.REFUSED); });
         return outcome.completeOnTimeout(Outcome.BUSY, patience.toNanos(), TimeUnit.NANOSECONDS)
                 .join();
     }
