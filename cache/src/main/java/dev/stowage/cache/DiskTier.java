@@ -23,6 +23,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -327,9 +328,11 @@ final class DiskTier implements LocalTier, AutoCloseable {
         }
         CompletableFuture<Outcome> outcome = new CompletableFuture<>();
         AtomicBoolean kept = new AtomicBoolean();
-submit(() -> kept.set(!outcome.isDone() && place(delivery, page)), () -> {
- // In this order, or the room that the answer reports would count the page twice.
- pendingBytes.addAndGet(-cost); outcome.complete(kept.get() ? Outcome.KEPT : Outcome.REFUSED); });
+        submit(() -> kept.set(!outcome.isDone() && place(delivery, page)), () -> {
+            // In this order, or the room that the answer reports would count the page twice.
+            pendingBytes.addAndGet(-cost);
+            outcome.complete(kept.get() ? Outcome.KEPT : Outcome.REFUSED);
+        });
         return outcome.completeOnTimeout(Outcome.BUSY, patience.toNanos(), TimeUnit.NANOSECONDS)
                 .join();
     }
