@@ -148,7 +148,8 @@ class NodeServiceTest {
             append(open, "one ");
             node.replaceAgent("http://127.0.0.1:" + TestNode.freePort(), Process::destroyForcibly);
             append(open, "two ");
-            node.awaitAgentStatus(200);
+            // It serves, but must not let a rollout go on while it cannot read the cluster.
+            node.awaitAgentStatus(503);
 
             node.killService();
             append(open, "three ");
