@@ -55,7 +55,9 @@ class DataPathIT {
 
     @BeforeAll
     static void writeForgetAndRead() {
-        tenant = withVolume("data-path");
+        tenant = Installation.tenant("data-path");
+tenant.apply(Installation.sla("300Mbps")); tenant.await("storagesla/" + SLA, "condition=Ready");
+tenant.claim(CLAIM, tenant.storageClass(SLA), "ReadWriteMany");
         Pod writer = tenant.start("writer", SFO_1, CLAIM);
         sha256 = writer.writeRandom("large", FILE_BYTES);
         // The tree is described on a local disk, so that the volume is not its own witness.
