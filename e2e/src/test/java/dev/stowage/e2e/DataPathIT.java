@@ -7,7 +7,6 @@ import static dev.stowage.e2e.Installation.SANDBOX;
 import static dev.stowage.e2e.Installation.SFO_1;
 import static dev.stowage.e2e.Installation.SLA;
 import static dev.stowage.e2e.Installation.tenant;
-import static dev.stowage.e2e.Installation.withVolume;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -56,8 +55,9 @@ class DataPathIT {
     @BeforeAll
     static void writeForgetAndRead() {
         tenant = Installation.tenant("data-path");
-tenant.apply(Installation.sla("300Mbps")); tenant.await("storagesla/" + SLA, "condition=Ready");
-tenant.claim(CLAIM, tenant.storageClass(SLA), "ReadWriteMany");
+        tenant.apply(Installation.sla("300Mbps"));
+        tenant.await("storagesla/" + SLA, "condition=Ready");
+        tenant.claim(CLAIM, tenant.storageClass(SLA), "ReadWriteMany");
         Pod writer = tenant.start("writer", SFO_1, CLAIM);
         sha256 = writer.writeRandom("large", FILE_BYTES);
         // The tree is described on a local disk, so that the volume is not its own witness.

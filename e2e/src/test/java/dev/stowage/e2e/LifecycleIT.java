@@ -94,7 +94,8 @@ class LifecycleIT {
                     .during(Duration.ofSeconds(5))
                     .atMost(Duration.ofMinutes(1))
                     .untilAsserted(() -> assertThat(inCeph(status.storeId())).isEqualTo(before));
-            assertThat(tenant.status(SLA)).isEqualTo(status);
+            // The cache's figures are the agents' reports, which arrive in their own time.
+            assertThat(tenant.status(SLA).withCache(null)).isEqualTo(status.withCache(null));
             assertThat(classVersion(tenant)).isEqualTo(classBefore);
         }
     }
