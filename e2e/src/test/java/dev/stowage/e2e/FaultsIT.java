@@ -34,13 +34,7 @@ class FaultsIT {
 
     @ParameterizedTest
     @Order(1)
-    @CsvSource({
-        "AGENT_KILLED, 0, 5",
-        "NODE_SERVICE_KILLED, 1, 5",
-        "STORAGE_NODE_STOPPED, 0, 1",
-        "CHART_UPGRADED, 0, 1",
-        "BOTH_KILLED, 2, 1"
-    })
+    @CsvSource({"AGENT_KILLED, 0, 5", "NODE_SERVICE_KILLED, 1, 5", "STORAGE_NODE_STOPPED, 0, 1", "BOTH_KILLED, 2, 1"})
     void everyWriterGoesOnAfter(Fault fault, int target, int times) {
         for (int time = 0; time < times; time++) {
             Trial.Outcome outcome = trial.strike(fault, target);

@@ -72,7 +72,7 @@ final class Risks {
                     .toList();
             risks.add(new Blocked(
                     Reason.MOVING,
-                    "Data is moving to the present plan: %d of %d volumes are done, and %s were left at the last count. Until then only the earlier rates are promised for what has not moved, and the reservation covers both plans."
+                    "Data is moving to the present plan: %d of %d volumes are done, and %s were left at the last count. Until then only the earlier rates are promised for what has not moved."
                             .formatted(
                                     store.volumes().size() - behind.size(),
                                     store.volumes().size(),
