@@ -24,6 +24,7 @@
     <module>cache</module>
     <module>volume</module>
     <module>fuse</module>
+    <module>sync</module>
     <module>operator</module>
     <module>csi-proto</module>
     <module>csi-driver</module>
@@ -92,6 +93,11 @@
       <dependency>
         <groupId>dev.stowage</groupId>
         <artifactId>stowage-fuse</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.stowage</groupId>
+        <artifactId>stowage-sync</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
