@@ -17,6 +17,10 @@
     </dependency>
     <dependency>
       <groupId>dev.stowage</groupId>
+      <artifactId>stowage-sync</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.stowage</groupId>
       <artifactId>stowage-admission</artifactId>
     </dependency>
     <dependency>

@@ -21,6 +21,10 @@
     </dependency>
     <dependency>
       <groupId>dev.stowage</groupId>
+      <artifactId>stowage-sync</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.stowage</groupId>
       <artifactId>stowage-cache</artifactId>
     </dependency>
     <dependency>
