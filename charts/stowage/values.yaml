@@ -85,6 +85,26 @@ agent:
     requests: {cpu: 100m, memory: 512Mi}
     limits: {memory: 2Gi}
 
+portal:
+  # Host names under which your own TLS proxy or Ingress serves the portal. With any, the Service stowage-portal is
+  # made. With none, only `stowage portal` reaches it.
+  hosts: []
+
+# The gateways of VolumeExports, which run in Stowage's namespace.
+nfs:
+  # 0 turns exports off. Lowering it stops no gateway that runs, unless it is 0.
+  exportsPerNamespace: 16
+  # ClusterIP, or LoadBalancer for clients outside the cluster.
+  serviceType: ClusterIP
+  serviceAnnotations: {}
+  loadBalancerClass: ""
+  # Ganesha calls name_to_handle_at, which containerd's RuntimeDefault allows only since its releases of July 2023.
+  seccompProfile: {type: Unconfined}
+  resources:
+    requests: {cpu: 20m, memory: 64Mi}
+    limits: {memory: 1Gi}
+  tolerations: []
+
 sidecars:
   provisioner:
     image: registry.k8s.io/sig-storage/csi-provisioner:v6.3.0
@@ -108,6 +128,8 @@ networkPolicies:
   metricsFrom:
     - namespaceSelector:
         matchLabels: {kubernetes.io/metadata.name: monitoring}
+  # Who may reach the portal on port 8081, if portal.hosts names any.
+  portalFrom: []
   # Egress rules that let the pods reach the API server, DNS, and Ceph's monitors and OSDs. None means any address.
   egress: []
 

@@ -78,7 +78,7 @@ start-up probe, which would only delay readiness.
 {{- $ := index . 0 -}}
 {{- $component := index . 1 -}}
 name: {{ $component }}
-image: {{ printf "%s:%s" $.Values.image.repository (default $.Chart.AppVersion $.Values.image.tag) | quote }}
+image: {{ include "stowage.image" $ | quote }}
 imagePullPolicy: {{ $.Values.image.pullPolicy }}
 args: [{{ $component }}]
 resources: {{ toJson (index $.Values $component).resources }}
@@ -102,12 +102,36 @@ env:
     value: {{ printf "-XX:+ExitOnOutOfMemoryError %s" (index . 2) | quote }}
   - name: STOWAGE_NAMESPACE
     valueFrom: {fieldRef: {fieldPath: metadata.namespace}}
+  {{- if eq $component "operator" }}
+  - name: STOWAGE_WORKLOADS
+    value: {{ include "stowage.workloads" $ | quote }}
+  {{- end }}
   {{- if has $component (list "node" "agent") }}
   - name: STOWAGE_NODE_NAME
     valueFrom: {fieldRef: {fieldPath: spec.nodeName}}
   - name: STOWAGE_POD_IP
     valueFrom: {fieldRef: {fieldPath: status.podIP}}
   {{- end }}
+{{- end }}
+
+{{- define "stowage.image" -}}
+{{ .Values.image.repository }}:{{ default .Chart.AppVersion .Values.image.tag }}
+{{- end }}
+
+{{/* The values for the pods that the operator makes, as JSON. An upgrade with --reuse-values may lack "nfs". */}}
+{{- define "stowage.workloads" -}}
+{{- $nfs := dict
+      "exportsPerNamespace" 16
+      "serviceType" "ClusterIP"
+      "serviceAnnotations" dict
+      "loadBalancerClass" ""
+      "seccompProfile" (dict "type" "Unconfined")
+      "resources" (dict "requests" (dict "cpu" "20m" "memory" "64Mi") "limits" (dict "memory" "1Gi"))
+      "tolerations" list }}
+{{- range $key, $value := .Values.nfs }}
+{{- $_ := set $nfs $key $value }}
+{{- end }}
+{{- dict "image" (include "stowage.image" .) "pullPolicy" .Values.image.pullPolicy "pullSecrets" .Values.imagePullSecrets "nfs" $nfs | toJson }}
 {{- end }}
 
 {{/* Takes a user id. */}}

@@ -14,6 +14,9 @@ rules:
   # To replace the two pods of a node in turn.
   - {apiGroups: [""], resources: [pods], verbs: [get, list, watch, delete]}
   - {apiGroups: [apps], resources: [daemonsets, controllerrevisions], verbs: [get, list, watch]}
+  # The gateways of VolumeExports.
+  - {apiGroups: [""], resources: [persistentvolumeclaims], verbs: [create, patch, delete]}
+  - {apiGroups: [""], resources: [services], verbs: [list]}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -27,7 +30,18 @@ rules:
   - {apiGroups: [""], resources: [secrets], resourceNames: {{ toJson (default (list "stowage-encryption") .Values.encryptionSecretNames) }}, verbs: [get]}
   - {apiGroups: [stowage.dev], resources: [cachewarmups], verbs: [get, list, watch]}
   - {apiGroups: [stowage.dev], resources: [cachewarmups/status], verbs: [update]}
-  # The volume that a CacheWarmup's claim is bound to.
+  - {apiGroups: [stowage.dev], resources: [volumeexports, volumesources], verbs: [get, list, watch, update, patch]}
+  - {apiGroups: [stowage.dev], resources: [volumeexports/status, volumesources/status], verbs: [get, update, patch]}
+  - {apiGroups: [stowage.dev], resources: [volumesources/finalizers], verbs: [update]}
+  # The workers of VolumeSources run in their tenants' namespaces.
+  - {apiGroups: [apps], resources: [deployments], verbs: [get, create, patch, delete]}
+  - {apiGroups: [""], resources: [services], verbs: [get, create, patch, delete]}
+  - {apiGroups: [""], resources: [secrets], verbs: [create]}
+  # Why a worker or a gateway is not ready.
+  - {apiGroups: [""], resources: [pods, events], verbs: [list]}
+  # A gateway has a PersistentVolume of its own.
+  - {apiGroups: [""], resources: [persistentvolumes], verbs: [create, patch, delete]}
+  # The volume that a resource's claim is bound to.
   - {apiGroups: [""], resources: [persistentvolumeclaims, persistentvolumes], verbs: [get]}
   # A store's key stays until its last PersistentVolume and snapshot have gone.
   - {apiGroups: [snapshot.storage.k8s.io], resources: [volumesnapshotcontents], verbs: [list]}

@@ -21,8 +21,12 @@ import java.util.UUID;
 /** Tells of changes in Kubernetes events. A repeat raises the count of the earlier event. */
 record Events(KubernetesClient client) {
     private static final System.Logger LOG = System.getLogger(Events.class.getName());
-    private static final Set<String> UNEVENTFUL =
-            Set.of(Reason.NOT_ADMITTED.word(), Reason.PROVISIONING.word(), Reason.LOADING.word());
+    private static final Set<String> UNEVENTFUL = Set.of(
+            Reason.NOT_ADMITTED.word(),
+            Reason.PROVISIONING.word(),
+            Reason.LOADING.word(),
+            Reason.GATEWAY_STARTING.word(),
+            Reason.WORKER_STARTING.word());
 
     /** An event for each condition whose status or reason changed, and for each decision on a new spec. */
     void ofChanges(HasMetadata resource, List<Condition> before, List<Condition> after) {

@@ -45,6 +45,18 @@ enum Reason {
     LOADING,
     LOADED,
     NOT_LOADED,
+    NAME_TAKEN,
+    GATEWAY_STARTING,
+    AWAITING_ADDRESS,
+    TOO_MANY_EXPORTS,
+    WORKER_STARTING,
+    WORKER_UNREACHABLE,
+    FOLDER_OVERLAPS,
+    SYNCED,
+    CONFLICTS,
+    RUN_FAILED,
+    FILES_SKIPPED,
+    UNFETCHED_FILES,
     INTERNAL_ERROR;
 
     /** The name in camel case, as Kubernetes writes reasons. */

@@ -12,7 +12,21 @@ import java.time.Duration;
  * @param certificateRotation how often the agents get a new certificate
  */
 record Settings(
-        String namespace, Duration replaceAfter, Duration janitorPause, Path scratch, Duration certificateRotation) {
+        String namespace,
+        Duration replaceAfter,
+        Duration janitorPause,
+        Path scratch,
+        Duration certificateRotation,
+        WorkloadSettings workloads) {
+    Settings(
+            String namespace,
+            Duration replaceAfter,
+            Duration janitorPause,
+            Path scratch,
+            Duration certificateRotation) {
+        this(namespace, replaceAfter, janitorPause, scratch, certificateRotation, WorkloadSettings.fromEnvironment());
+    }
+
     Settings(String namespace, Duration replaceAfter, Duration janitorPause, Path scratch) {
         this(namespace, replaceAfter, janitorPause, scratch, Duration.ofDays(30));
     }

@@ -73,7 +73,9 @@ class ChartTest {
                 .noneMatch(
                         rule -> rule.toString().matches(".*(\\*|\"escalate\"|\"bind\"|\"impersonate\"|pods/exec).*"));
         assertThat(rules("ClusterRole")
-                        .filter(rule -> rule.path("resources").toString().contains("\"secrets\"")))
+                        .filter(rule -> rule.path("resources").toString().contains("\"secrets\""))
+                        // The operator gives a source's worker a Secret, and cannot read it back.
+                        .filter(rule -> !rule.path("verbs").toString().equals("[\"create\"]")))
                 .allMatch(rule -> !rule.path("resourceNames").isEmpty()
                         && rule.path("verbs").toString().equals("[\"get\"]"));
         assertThat(one(DEFAULTS, "ServiceAccount", "node").path("automountServiceAccountToken"))
