@@ -59,7 +59,7 @@ class EntryPointTest {
         Command.Result result = entryPoint("portal", "exit 0").attempt();
 
         assertThat(result.exitCode()).isEqualTo(2);
-        assertThat(result.errors()).contains("operator, controller, node or agent", "portal");
+        assertThat(result.errors()).contains("operator, controller, node, agent, source or nfs", "portal");
     }
 
     private Command entryPoint(String role, String java) {
