@@ -18,9 +18,14 @@ spec:
       terminationGracePeriodSeconds: 30
       containers:
         # In the smaller heap regions that the JVM would choose, each page of 1 MiB would take 2 MiB.
-        - {{ include "stowage.container" (append $agent "-XX:MaxRAMPercentage=50 -XX:G1HeapRegionSize=8m") | indent 10 | trim }}
+        {{- $jvm := "-XX:MaxRAMPercentage=50 -XX:G1HeapRegionSize=8m" }}
+        # Pages pass through the heap, and would grow it to its limit. These keep it near what is in use.
+        {{- $jvm = cat $jvm "-XX:MaxNewSize=128m -XX:GCTimeRatio=4 -XX:MinHeapFreeRatio=20 -XX:MaxHeapFreeRatio=40" }}
+        - {{ include "stowage.container" (append $agent $jvm) | indent 10 | trim }}
             # One name for the unpacked library, so that a killed agent leaves no copy behind.
             - {name: ROCKSDB_SHAREDLIB_DIR, value: /tmp}
+            # By default glibc has eight arenas for each core, and keeps freed memory in each.
+            - {name: MALLOC_ARENA_MAX, value: "4"}
             - {name: STOWAGE_CACHE_DISK_SIZE, value: {{ .Values.cache.diskSize | quote }}}
             - {name: STOWAGE_CACHE_FREE_SPACE_FLOOR, value: {{ .Values.cache.freeSpaceFloor | quote }}}
             - {name: STOWAGE_CACHE_MEMORY_SIZE, value: {{ .Values.cache.memorySize | quote }}}

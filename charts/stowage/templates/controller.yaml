@@ -38,6 +38,9 @@ spec:
             - --timeout=60s
             - --retry-interval-max=30s
             - --worker-threads=16
+            # The default of 5 requests a second would hold up a burst of claims.
+            - --kube-api-qps=50
+            - --kube-api-burst=100
           resources: {{ toJson .Values.sidecars.resources }}
           {{- include "stowage.unprivileged" 65532 | nindent 10 }}
           volumeMounts:
