@@ -53,7 +53,10 @@ final class ControlPlane {
                 controller("kube-controller-manager")
                         .with("--service-account-private-key-file", CREDENTIALS.key("accounts"))
                         .with("--root-ca-file", CREDENTIALS.certificate("ca"))
-                        .with("--flex-volume-plugin-dir", INSIDE.state("volume-plugins")));
+                        .with("--flex-volume-plugin-dir", INSIDE.state("volume-plugins"))
+                        .with("--kube-api-qps", 200, "--kube-api-burst", 400)
+                        // A claim that came before its class or its volume waits for this.
+                        .with("--pvclaimbinder-sync-period", "3s"));
         Daemons.start("kube-scheduler", controller("kube-scheduler"));
         Daemons.start(
                 "snapshot-controller",

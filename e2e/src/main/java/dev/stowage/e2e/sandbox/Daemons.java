@@ -9,7 +9,8 @@ final class Daemons {
 
     /** Logs to the file of that name, and reports an exit, on which {@code up} stops waiting. */
     static void start(String name, Command command) {
-        Process daemon = command.start(Folder.INSIDE.log(name));
+        // The Go programs collect their garbage less often: a sandbox lacks processors sooner than memory.
+        Process daemon = command.env("GOGC", 300).start(Folder.INSIDE.log(name));
         var _ = daemon.onExit().thenRun(() -> Folders.write(Folder.INSIDE.casualty(), name));
     }
 }

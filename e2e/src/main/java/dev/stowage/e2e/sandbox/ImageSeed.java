@@ -1,5 +1,6 @@
 package dev.stowage.e2e.sandbox;
 
+import dev.stowage.e2e.host.BuildCache;
 import dev.stowage.e2e.host.Image;
 import dev.stowage.localceph.Command;
 import dev.stowage.localceph.Folders;
@@ -9,18 +10,20 @@ import java.nio.file.Path;
 import java.util.List;
 
 /**
- * Fills the nodes' image stores before they start. Unpacking is the slowest part of a start, so it is done once, and
- * the nodes share the files by hard links: containerd never changes a layer.
+ * Fills the nodes' image stores before they start. Unpacking is the slowest part of a start, so the last result is
+ * cached, and the cache and the nodes share the files by hard links: containerd never changes a layer.
  */
 final class ImageSeed {
     private static final List<String> DATABASES =
             List.of("io.containerd.metadata.v1.bolt/meta.db", "io.containerd.snapshotter.v1.overlayfs/metadata.db");
 
+    private static final String CACHE_PREFIX = "unpacked@";
+
     private ImageSeed() {}
 
     static void plant(Folder folder, List<Layout.Node> nodes, List<Image> images) {
         Path seed = folder.state("seed");
-        unpack(folder, seed, images);
+        BuildCache.locked("unpacked", () -> copy(unpacked(folder, images), seed));
         for (Layout.Node node : nodes) {
             Path store = Folders.create(folder.varLib(node.name())).resolve("containerd");
             Command.of("cp", "--archive", "--link", seed, store).run();
@@ -31,6 +34,25 @@ final class ImageSeed {
         }
         Folders.write(folder.imagesReady(), "");
         Folders.delete(seed);
+    }
+
+    private static Path unpacked(Folder folder, List<Image> images) {
+        String name = CACHE_PREFIX
+                + BuildCache.key(Command.of("containerd", "--version").run()
+                        + images.stream().map(Image::name).toList());
+        Folders.list(BuildCache.folder()).stream()
+                .filter(entry -> Folders.name(entry).startsWith(CACHE_PREFIX) && !entry.endsWith(name))
+                .forEach(Folders::delete);
+        return BuildCache.entry(name, root -> unpack(folder, root, images));
+    }
+
+    /** No link reaches into another file system. */
+    private static Path copy(Path from, Path to) {
+        if (!Command.of("cp", "--archive", "--link", from, to).attempt().succeeded()) {
+            Folders.delete(to);
+            Command.of("cp", "--archive", from, to).timeout(Kubectl.PATIENCE).run();
+        }
+        return to;
     }
 
     private static void unpack(Folder folder, Path root, List<Image> images) {

@@ -50,6 +50,8 @@ final class Supervisor {
                         .toList());
         ceph.ceph("config", "set", "mon", "mon_allow_pool_delete", "true");
         ceph.ceph("config", "set", "mon", "mon_allow_pool_size_one", "true");
+        // The recovery of an OSD shows only in its next report.
+        ceph.ceph("config", "set", "mgr", "mgr_stats_period", "2");
         ceph.startManager();
         Folders.move(Folders.write(dir.resolve("key"), ceph.adminKey()), INSIDE.cephKey());
         return ceph;
