@@ -12,6 +12,7 @@ import picocli.CommandLine.Command;
             BenchGuaranteeCommand.class,
             BenchTakeoverCommand.class,
             BenchCacheCommand.class,
-            BenchFsCommand.class
+            BenchFsCommand.class,
+            BenchFootprintCommand.class
         })
 final class BenchCommand {}

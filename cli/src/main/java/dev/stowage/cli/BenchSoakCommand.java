@@ -3,13 +3,13 @@ package dev.stowage.cli;
 import dev.stowage.admission.InputException;
 import dev.stowage.e2e.fault.Soak;
 import dev.stowage.e2e.host.Progress;
-import dev.stowage.e2e.host.Project;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
 @Command(
         name = "soak",
-        description = "Cause random faults under a verified load, in a new sandbox, and report the pauses. Needs root.")
+        description = "Cause random faults under a verified load, in a sandbox, and report the pauses. Needs root.")
 final class BenchSoakCommand implements Runnable {
     /** The load fills its volume in some hours. */
     private static final int MOST_FAULTS = 500;
@@ -23,11 +23,14 @@ final class BenchSoakCommand implements Runnable {
             description = "Fixes the faults' kinds and targets. Default: ${DEFAULT-VALUE}.")
     long seed = 1;
 
+    @Mixin
+    VenueOptions venue = new VenueOptions();
+
     @Override
     public void run() {
         if (faults < 1 || faults > MOST_FAULTS) {
             throw new InputException("--faults: " + faults + " is out of range. Give 1 to " + MOST_FAULTS + ".");
         }
-        new Soak(faults, seed).run(Project.current(), new Progress(System.err), System.out);
+        new Soak(faults, seed).run(venue.get(), new Progress(System.err), System.out);
     }
 }

@@ -1,12 +1,9 @@
 package dev.stowage.e2e.fault;
 
 import dev.stowage.e2e.fault.Trial.Outcome;
-import dev.stowage.e2e.host.Prerequisites;
 import dev.stowage.e2e.host.Progress;
 import dev.stowage.e2e.host.Project;
-import dev.stowage.e2e.sandbox.NetworkFile;
-import dev.stowage.e2e.sandbox.Sandbox;
-import dev.stowage.e2e.sandbox.Teardown;
+import dev.stowage.e2e.sandbox.Venue;
 import dev.stowage.e2e.workload.Tenant;
 import dev.stowage.localceph.Folders;
 import dev.stowage.localceph.StepFailedException;
@@ -15,20 +12,26 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
+import java.util.Optional;
 import java.util.Random;
 import java.util.function.Function;
 
-/** Random faults, one after another, under a verified load in a sandbox of its own. */
+/** Random faults, one after another, under a verified load. */
 public record Soak(int faults, long seed) {
-    /** Throws {@link StepFailedException} if anything was lost, failed, or did not recover. The logs then stay. */
+    /**
+     * Runs in a new sandbox. Throws {@link StepFailedException} if anything was lost, failed, or did not recover. The
+     * logs then stay.
+     */
     public void run(Project project, Progress progress, PrintStream out) {
-        Prerequisites.forSandbox(project).require();
-        Sandbox sandbox = Sandbox.temporary();
-        try (var _ = new Teardown(sandbox)) {
-            progress.say("Preparing a sandbox in " + sandbox.dir());
-            sandbox.up(project, NetworkFile.example(project), progress);
-            Tenant tenant = Tenant.in(sandbox, "default");
-            tenant.apply(Folders.read(project.file("examples/sla.yaml")));
+        run(new Venue(project, Optional.empty()), progress, out);
+    }
+
+    /** The same in any sandbox of the example network. After a failure, its namespace stays there. */
+    public void run(Venue venue, Progress progress, PrintStream out) {
+        var _ = venue.host(progress, sandbox -> {
+            Tenant tenant = Tenant.fresh(sandbox, "soak");
+            tenant.apply(Folders.read(venue.project().file("examples/sla.yaml"))
+                    .replace("namespace: default", "namespace: " + tenant.namespace()));
             tenant.await("storagesla/media", "condition=Ready");
             var trial = new Trial(sandbox, tenant);
             trial.start(tenant.storageClass("media"));
@@ -36,8 +39,9 @@ public record Soak(int faults, long seed) {
             out.print(table(outcomes));
             progress.say("Reading everything back from Ceph");
             judge(outcomes, trial.verify(), out);
-        }
-        Folders.delete(sandbox.dir());
+            trial.close();
+            return outcomes;
+        });
     }
 
     private List<Outcome> strike(Trial trial, Progress progress) {

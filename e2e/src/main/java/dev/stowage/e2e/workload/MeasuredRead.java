@@ -2,6 +2,7 @@ package dev.stowage.e2e.workload;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.stowage.e2e.sandbox.Layout;
 import dev.stowage.e2e.sandbox.Sandbox;
 import dev.stowage.e2e.sandbox.Traffic;
 import java.time.Duration;
@@ -35,6 +36,13 @@ public record MeasuredRead(String sha256, Duration duration, Map<String, Long> t
 
     public long from(String tier) {
         return tiers.getOrDefault(tier, 0L);
+    }
+
+    /** All that a node's agent has taken from its tiers since it started. */
+    public static long bytesRead(Sandbox sandbox, Layout.Node node) {
+        return counters(sandbox, sandbox.release().pod("agent", node.name())).values().stream()
+                .mapToLong(Long::longValue)
+                .sum();
     }
 
     private static Map<String, Long> counters(Sandbox sandbox, String agent) {

@@ -1,11 +1,14 @@
 package dev.stowage.e2e.workload;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.stowage.crds.Names;
 import dev.stowage.crds.StorageSLA;
 import dev.stowage.crds.StorageSLAStatus;
 import dev.stowage.e2e.sandbox.Kubectl;
 import dev.stowage.e2e.sandbox.Layout;
 import dev.stowage.e2e.sandbox.Sandbox;
+import java.util.List;
 
 /** A namespace of a sandbox, and what its owner does there. Closing it deletes the namespace with all it holds. */
 public final class Tenant implements AutoCloseable {
@@ -25,6 +28,11 @@ public final class Tenant implements AutoCloseable {
         tenant.kubectl.apply("apiVersion: v1\nkind: Namespace\nmetadata: {name: %s}".formatted(namespace));
         tenant.await("serviceaccount/default", "create");
         return tenant;
+    }
+
+    /** Takes a new namespace, whose name begins with the one given. */
+    public static Tenant fresh(Sandbox sandbox, String name) {
+        return in(sandbox, name + "-" + Long.toString(System.currentTimeMillis() % 1_000_000, 36));
     }
 
     public String namespace() {
@@ -84,6 +92,11 @@ public final class Tenant implements AutoCloseable {
     /** The line of a claim's spec that restores a snapshot. */
     public static String fromSnapshot(String snapshot) {
         return "dataSource: {apiGroup: snapshot.storage.k8s.io, kind: VolumeSnapshot, name: %s}".formatted(snapshot);
+    }
+
+    /** The line of a claim's spec that clones another claim. */
+    public static String fromClaim(String claim) {
+        return "dataSource: {kind: PersistentVolumeClaim, name: %s}".formatted(claim);
     }
 
     /** Takes a snapshot, and waits until it can be restored. */
@@ -147,7 +160,25 @@ public final class Tenant implements AutoCloseable {
         return launch(name, node, claim, "{}", "volumeDevices: [{name: data, devicePath: /dev/data}]");
     }
 
+    /** Starts an idle pod with each claim mounted at /data/CLAIM, and does not wait for it. */
+    public Pod launchWithAll(String name, Layout.Node node, List<String> claims) {
+        String mounts = claims.stream()
+                .map("{name: %1$s, mountPath: /data/%1$s}"::formatted)
+                .collect(joining(", "));
+        String volumes = claims.stream().map(claim -> volume(claim, claim)).collect(joining(", "));
+        return create(name, node, "{}", "workingDir: /data, volumeMounts: [" + mounts + "]", volumes);
+    }
+
     private Pod launch(String name, Layout.Node node, String claim, String securityContext, String use) {
+        return create(name, node, securityContext, use, volume("data", claim));
+    }
+
+    private static String volume(String name, String claim) {
+        return "{name: %s, persistentVolumeClaim: {claimName: %s}}".formatted(name, claim);
+    }
+
+    /** A first process ignores SIGTERM unless it has a handler, and each deletion would wait for the kill. */
+    private Pod create(String name, Layout.Node node, String securityContext, String use, String volumes) {
         apply("""
                 apiVersion: v1
                 kind: Pod
@@ -156,13 +187,14 @@ public final class Tenant implements AutoCloseable {
                   nodeSelector: {kubernetes.io/hostname: %s}
                   securityContext: %s
                   terminationGracePeriodSeconds: 1
-                  containers: [{name: shell, image: "%s", %s}]
-                  volumes: [{name: data, persistentVolumeClaim: {claimName: %s}}]
-                """.formatted(name, node.name(), securityContext, sandbox.toolsImage(), use, claim));
+                  containers:
+                  - {name: shell, image: "%s", command: [bash, -c, "trap exit TERM; sleep infinity & wait"], %s}
+                  volumes: [%s]
+                """.formatted(name, node.name(), securityContext, sandbox.toolsImage(), use, volumes));
         return new Pod(this, name, node);
     }
 
-    /** The same, and waits until it runs. */
+    /** Starts an idle pod with a claim mounted at /data, and waits until it runs. */
     public Pod start(String name, Layout.Node node, String claim) {
         return launch(name, node, claim).awaitReady();
     }
