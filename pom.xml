@@ -269,5 +269,22 @@
         </plugins>
       </build>
     </profile>
+    <!-- Each module is packaged before its tests run, so that `./stowage test` can build the image meanwhile. -->
+    <profile>
+      <id>package-first</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-test</id>
+                <phase>integration-test</phase>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
   </profiles>
 </project>

@@ -14,10 +14,9 @@ import dev.stowage.localceph.Command;
 import io.fabric8.kubernetes.api.model.Condition;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.Isolated;
 
 /** What the operator says when it cannot give an SLA what it asks for. */
-@Isolated
+@Turn(2)
 class AdmissionIT {
     @AutoClose
     private final Tenant tenant = tenant("admission");

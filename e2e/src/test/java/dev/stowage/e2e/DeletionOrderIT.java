@@ -9,7 +9,9 @@ import static dev.stowage.e2e.Installation.tenant;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stowage.crds.Names;
+import dev.stowage.e2e.Installation.Stored;
 import dev.stowage.e2e.sandbox.Release;
+import dev.stowage.e2e.workload.Pod;
 import dev.stowage.e2e.workload.Tenant;
 import dev.stowage.localceph.Wait;
 import java.util.List;
@@ -36,6 +38,23 @@ class DeletionOrderIT {
                         List.of(Part.SLA, Part.SECRETS, Part.SNAPSHOT, Part.CLAIM, Part.NAMESPACE),
                         List.of(Part.CLAIM, Part.SNAPSHOT, Part.SECRETS, Part.NAMESPACE)),
                 DeletionOrderIT::deleteInOrder);
+    }
+
+    @Test
+    void deletingAClaimRemovesItsObjects() {
+        try (Tenant tenant = Installation.modest("claims", "")) {
+            String store = tenant.status(SLA).storeId();
+            List<Stored> withoutVolumes = objects(store);
+            tenant.claim(CLAIM, tenant.storageClass(SLA), "ReadWriteMany");
+            Pod pod = tenant.start("writer", Installation.NYC_1, CLAIM);
+            pod.writeRandom("file", 20 << 20);
+            assertThat(objects(store)).hasSizeGreaterThan(withoutVolumes.size() + 2);
+
+            pod.delete();
+            tenant.kubectl("delete", "pvc", CLAIM);
+
+            eventually(() -> assertThat(objects(store)).isEqualTo(withoutVolumes));
+        }
     }
 
     private static void deleteInOrder(List<Part> order) {

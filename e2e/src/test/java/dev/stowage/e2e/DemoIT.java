@@ -8,13 +8,10 @@ import dev.stowage.e2e.demo.Tour;
 import dev.stowage.e2e.host.Project;
 import java.io.PrintWriter;
 import java.io.StringWriter;
-import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.Isolated;
 
-/** Runs before the tests that cause faults. */
-@Order(1)
-@Isolated
+/** Needs the links to itself, and runs before the tests that cause faults. */
+@Turn(1)
 class DemoIT {
     @Test
     void theTourShowsEveryStep() {

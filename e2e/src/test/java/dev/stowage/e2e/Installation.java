@@ -52,7 +52,7 @@ final class Installation {
     }
 
     static Tenant tenant(String name) {
-        return Tenant.in(SANDBOX, name + "-" + Long.toString(System.currentTimeMillis() % 1_000_000, 36));
+        return Tenant.fresh(SANDBOX, name);
     }
 
     static Tenant admitted(String name) {

@@ -5,7 +5,6 @@ import static dev.stowage.e2e.Installation.KUBECTL;
 import static dev.stowage.e2e.Installation.NYC_1;
 import static dev.stowage.e2e.Installation.SANDBOX;
 import static dev.stowage.e2e.Installation.SLA;
-import static dev.stowage.e2e.Installation.admitted;
 import static dev.stowage.e2e.Installation.eventually;
 import static dev.stowage.e2e.Installation.objects;
 import static dev.stowage.e2e.Installation.sla;
@@ -14,7 +13,6 @@ import static dev.stowage.e2e.Installation.withVolume;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stowage.crds.StorageSLAStatus;
-import dev.stowage.e2e.Installation.Stored;
 import dev.stowage.e2e.host.BuildCache;
 import dev.stowage.e2e.sandbox.Release;
 import dev.stowage.e2e.workload.Pod;
@@ -23,28 +21,10 @@ import java.time.Duration;
 import java.util.List;
 import org.awaitility.Awaitility;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.Isolated;
 
 /** What stays in Ceph, and what goes. */
-@Isolated
+@Turn(3)
 class LifecycleIT {
-    @Test
-    void deletingAClaimRemovesItsObjects() {
-        try (Tenant tenant = admitted("claims")) {
-            String store = tenant.status(SLA).storeId();
-            List<Stored> withoutVolumes = objects(store);
-            tenant.claim(CLAIM, tenant.storageClass(SLA), "ReadWriteMany");
-            Pod pod = tenant.start("writer", NYC_1, CLAIM);
-            pod.writeRandom("file", 20 << 20);
-            assertThat(objects(store)).hasSizeGreaterThan(withoutVolumes.size() + 2);
-
-            pod.delete();
-            tenant.kubectl("delete", "pvc", CLAIM);
-
-            eventually(() -> assertThat(objects(store)).isEqualTo(withoutVolumes));
-        }
-    }
-
     @Test
     void deletingAnSlaWaitsForItsVolumesAndThenFreesEverything() {
         try (Tenant tenant = withVolume("leaving")) {

@@ -16,10 +16,9 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.parallel.Isolated;
 
-/** A volume goes from three replicas to two, on other nodes, while it is read and written. */
-@Isolated
+/** A volume goes from three replicas to two, on other nodes, while it is read and written. It keeps off nyc-2. */
+@Turn(5)
 class MoveIT {
     private static final long FILE_BYTES = 48 << 20;
 

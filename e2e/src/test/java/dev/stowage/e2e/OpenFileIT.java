@@ -6,7 +6,6 @@ import static dev.stowage.e2e.Installation.SANDBOX;
 import static dev.stowage.e2e.Installation.SFO_1;
 import static dev.stowage.e2e.Installation.eventually;
 import static dev.stowage.e2e.Installation.tenant;
-import static dev.stowage.e2e.Installation.withVolume;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.stowage.e2e.workload.Pod;
@@ -15,12 +14,14 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.AutoClose;
 import org.junit.jupiter.api.BeforeAll;
-import org.junit.jupiter.api.parallel.Isolated;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** A file that a pod holds open keeps working, and keeps its unsynced writes, when either process of its node goes. */
-@Isolated
+/**
+ * A file that a pod holds open keeps working, and keeps its unsynced writes, when either process of its node goes. It
+ * disturbs nyc-2 alone.
+ */
+@Turn(5)
 class OpenFileIT {
     private static final String HOLD_OPEN = """
             rm -f /tmp/resume
@@ -40,7 +41,9 @@ class OpenFileIT {
 
     @BeforeAll
     static void mount() {
-        tenant = withVolume("open-file");
+        tenant = Installation.modest("open-file", "");
+        tenant.claim(CLAIM, tenant.storageClass(Installation.SLA), "ReadWriteMany");
+        tenant.awaitBound(CLAIM);
         witness = tenant.launch("witness", SFO_1, CLAIM);
         holder = tenant.start("holder", NYC_2, CLAIM);
         witness.awaitReady();

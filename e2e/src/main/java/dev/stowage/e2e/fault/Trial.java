@@ -75,7 +75,8 @@ public final class Trial implements AutoCloseable {
     /** Stops the writers, empties every node's disk, and looks in Ceph for all that was synced. */
     public Verdict verify() {
         Wait.forEach(writers, Writer::stop);
-        sandbox.release().restartWithEmptyDisks();
+        sandbox.release().restartAgentsWithEmptyDisks();
+        sandbox.release().awaitReady();
         Pod reader = tenant.start("reader", layout.nodes().getFirst(), CLAIM);
         List<String> problems = new ArrayList<>();
         int synced = 0;

@@ -56,6 +56,12 @@ public final class Release {
 
     /** Once no volume is mounted, replaces every pod, and leaves the agents nothing on their disks. */
     public void restartWithEmptyDisks() {
+        restartAgentsWithEmptyDisks();
+        restart("operator", "controller", "node");
+    }
+
+    /** The same for the agents alone, which are all that holds the data of files. It does not wait for the new ones. */
+    public void restartAgentsWithEmptyDisks() {
         List<Layout.Node> nodes = sandbox.layout().nodes();
         Wait.until(
                 "every volume to be unstaged",
@@ -71,7 +77,6 @@ public final class Release {
         } finally {
             selectAgentNodes("null");
         }
-        restart("operator", "controller", "node");
     }
 
     /** Upgrades the chart with a harmless change to every pod, and leaves it to the operator to replace a node's two. */
