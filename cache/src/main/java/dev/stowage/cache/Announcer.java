@@ -31,6 +31,7 @@ final class Announcer implements AutoCloseable {
     private final Thread thread;
     private volatile boolean closed;
     private volatile boolean viewChanged;
+    private volatile boolean urgent;
 
     /** The fingerprint under which the member has our whole list. */
     private long sent = Directory.INCOMPLETE;
@@ -49,7 +50,19 @@ final class Announcer implements AutoCloseable {
 
     void changed(PageKey key) {
         changed.add(key);
-        LockSupport.unpark(thread);
+        hurry(key);
+    }
+
+    /** Waits for the heartbeat or for urgent news, so that many changes share one message. */
+    void changedQuietly(PageKey key) {
+        changed.add(key);
+    }
+
+    void hurry(PageKey key) {
+        if (changed.contains(key)) {
+            urgent = true;
+            LockSupport.unpark(thread);
+        }
     }
 
     /** Even a view that has changed back needs the whole list, since changes in between went to other owners. */
@@ -83,7 +96,7 @@ final class Announcer implements AutoCloseable {
                 }
             }
             // A wait for the network may have used up a wake-up call.
-            if (changed.isEmpty() && !viewChanged && !closed) {
+            if (!urgent && !viewChanged && !closed) {
                 LockSupport.parkNanos(nextBeat - System.nanoTime());
             }
         }
@@ -107,6 +120,7 @@ final class Announcer implements AutoCloseable {
     }
 
     private void sendChanges() throws IOException {
+        urgent = false;
         List<PageKey> held = new ArrayList<>();
         List<PageKey> gone = new ArrayList<>();
         Iterator<PageKey> keys = changed.iterator();
@@ -114,6 +128,9 @@ final class Announcer implements AutoCloseable {
             PageKey key = keys.next();
             keys.remove();
             (host.listed().holds(key) ? held : gone).add(key);
+        }
+        if (keys.hasNext()) {
+            urgent = true;
         }
         if (!held.isEmpty() || !gone.isEmpty()) {
             var _ = member.announce(new Announcement(false, held, gone, sent));

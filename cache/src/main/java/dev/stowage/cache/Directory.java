@@ -85,7 +85,12 @@ final class Directory {
             return List.of();
         }
         boolean wholeList = holdings.fingerprint == INCOMPLETE;
-        announcement.gone().forEach(holdings.pages::remove);
+        for (PageKey key : announcement.gone()) {
+            // A page that came and went between two announcements was never listed, so its claim still stands.
+            if (!holdings.pages.remove(key)) {
+                claims.computeIfPresent(key, (_, claim) -> claim.member().equals(member) ? null : claim);
+            }
+        }
         for (PageKey key : announcement.held()) {
             if (holdings.pages.size() < MAX_PAGES_PER_MEMBER) {
                 holdings.pages.add(key);

@@ -2,42 +2,29 @@ package dev.stowage.cache;
 
 import dev.stowage.cache.Delivery.Outcome;
 import dev.stowage.cache.Delivery.Purpose;
-import dev.stowage.cache.DiskWriter.Making;
 import dev.stowage.cache.PageCache.Part;
-import java.io.EOFException;
+import dev.stowage.cache.WriteQueue.Arrival;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.lang.System.Logger.Level;
-import java.nio.channels.ClosedChannelException;
-import java.nio.file.NoSuchFileException;
 import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
-import java.util.concurrent.LinkedBlockingQueue;
-import java.util.concurrent.RejectedExecutionException;
-import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.TimeUnit;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Pages on the node's disk.
  *
- * <p>One thread lists what an earlier process left, and then does all the writing. A page is served from the heap until
- * it is written; when too many wait, new ones are declined. Until the listing is done, a read simply tries the file.
+ * <p>One thread lists what an earlier process left, and then works off the {@link WriteQueue}. Until the listing is done, a
+ * read simply tries the file.
  */
 final class DiskTier implements LocalTier, AutoCloseable {
     private static final System.Logger LOG = System.getLogger(DiskTier.class.getName());
-    private static final long MAX_PENDING_BYTES = 128L << 20;
-    private static final int READERS = 16;
     private static final Duration AGEING = Duration.ofMinutes(1);
 
     /** Each page takes a few hundred bytes of heap, here and in a directory, however tiny it is. */
@@ -49,16 +36,8 @@ final class DiskTier implements LocalTier, AutoCloseable {
     private final DiskHealth health;
     private final Surroundings site;
     private final DiskWriter writer;
-    private final ExecutorService writerThread;
-    private final ThreadPoolExecutor readers = new ThreadPoolExecutor(
-            READERS,
-            READERS,
-            1,
-            TimeUnit.MINUTES,
-            new LinkedBlockingQueue<>(),
-            Thread.ofPlatform().daemon().name("cache-reader-", 0).factory());
-    private final Map<PageKey, Pending> pending = new ConcurrentHashMap<>();
-    private final AtomicLong pendingBytes = new AtomicLong();
+    private final DiskReader reader;
+    private final WriteQueue queue;
     private volatile boolean listed;
     private volatile long agedAtNanos;
 
@@ -67,6 +46,11 @@ final class DiskTier implements LocalTier, AutoCloseable {
         /** Told of each page that came or went. Must not block. */
         void changed(PageKey key);
 
+        /** The same, where the site may learn of it a moment later. */
+        default void changedQuietly(PageKey key) {
+            changed(key);
+        }
+
         /** Gives true, and no longer counts on this node's copy, if a peer holds the page too. */
         default boolean release(PageKey key) {
             return false;
@@ -74,20 +58,6 @@ final class DiskTier implements LocalTier, AutoCloseable {
 
         /** Offers a page that is about to be evicted to a peer with room. */
         default void spill(PageKey key, int length) {}
-    }
-
-    private static final class Pending {
-        final byte[] page;
-        volatile boolean spare;
-
-        Pending(byte[] page, boolean spare) {
-            this.page = page;
-            this.spare = spare;
-        }
-    }
-
-    private interface Work {
-        void run() throws IOException;
     }
 
     /** @param writerThread a single thread, which this tier closes */
@@ -103,32 +73,13 @@ final class DiskTier implements LocalTier, AutoCloseable {
         this.index = new DiskIndex(settings, MAX_PAGES, health.nowNanos());
         this.site = site;
         this.writer = new DiskWriter(settings, files, index, site);
-        this.writerThread = writerThread;
+        this.reader = new DiskReader(files, index, health, settings.peerTimeout(), this::drop);
+        this.queue = new WriteQueue(settings, index, health, writer, writerThread, site);
         this.agedAtNanos = health.nowNanos();
-        readers.allowCoreThreadTimeOut(true);
     }
 
     void start() {
-        submit(writer::list, () -> listed = true);
-    }
-
-    /** Runs {@code afterwards} whatever becomes of the work. */
-    private void submit(Work work, Runnable afterwards) {
-        try {
-            writerThread.execute(() -> {
-                try {
-                    work.run();
-                } catch (IOException e) {
-                    health.writeFailed(e);
-                } catch (UncheckedIOException e) {
-                    health.writeFailed(new IOException(e));
-                } finally {
-                    afterwards.run();
-                }
-            });
-        } catch (RejectedExecutionException closed) {
-            afterwards.run();
-        }
+        queue.submit(writer::list, () -> listed = true);
     }
 
     /** Finds idle pages, and gives pages back if others have filled the disk since the last write. Does not block. */
@@ -138,26 +89,26 @@ final class DiskTier implements LocalTier, AutoCloseable {
             agedAtNanos = now;
             index.age(now);
         }
-        submit(writer::trim, () -> {});
+        queue.submit(writer::trim);
     }
 
     void reserve(Map<String, Long> partitions) {
         Map<String, Long> inOrder = new LinkedHashMap<>(partitions);
-        submit(() -> writer.reserve(inOrder), () -> {});
+        queue.submit(() -> writer.reserve(inOrder));
     }
 
     void retainPins(Set<String> labels, Duration grace) {
-        submit(() -> writer.retainPins(labels, grace), () -> {});
+        queue.submit(() -> writer.retainPins(labels, grace));
     }
 
     void unpin(Set<PageKey> keys) {
-        submit(() -> writer.unpin(keys), () -> {});
+        queue.submit(() -> writer.unpin(keys));
     }
 
     /** Waits for all that has been asked of the writer so far. */
     void settle() {
         CompletableFuture<Boolean> done = new CompletableFuture<>();
-        submit(() -> {}, () -> done.complete(true));
+        queue.submit(() -> {}, () -> done.complete(true));
         done.join();
     }
 
@@ -168,79 +119,35 @@ final class DiskTier implements LocalTier, AutoCloseable {
 
     @Override
     public byte @Nullable [] read(PageKey key) {
-        Pending waiting = pending.get(key);
+        return read(key, reader::read);
+    }
+
+    @Override
+    public byte @Nullable [] readUnbounded(PageKey key) {
+        return read(key, reader::readUnbounded);
+    }
+
+    private byte @Nullable [] read(PageKey key, Function<PageKey, byte @Nullable []> file) {
+        byte[] waiting = queue.page(key);
         if (waiting != null) {
-            return waiting.page;
+            return waiting;
         }
-        return index.use(key) != MISS || !listed ? readFile(key) : null;
+        return index.use(key) != MISS || !listed ? file.apply(key) : null;
     }
 
-    /**
-     * Reads a page without counting a use of it, and waits no longer than for a peer. The callers are virtual threads,
-     * each of which would keep one of the few carriers for as long as a disk hangs.
-     */
+    /** Reads a page without counting a use of it, and waits no longer than for a peer. */
     byte @Nullable [] readFile(PageKey key) {
-        if (!health.readable()) {
-            return null;
-        }
-        try {
-            return CompletableFuture.supplyAsync(() -> Optional.ofNullable(readFileNow(key)), readers)
-                    .completeOnTimeout(Optional.empty(), settings.peerTimeout().toNanos(), TimeUnit.NANOSECONDS)
-                    .join()
-                    .orElse(null);
-        } catch (RejectedExecutionException closed) {
-            return null;
-        }
-    }
-
-    private byte @Nullable [] readFileNow(PageKey key) {
-        long start = health.nowNanos();
-        if (!health.beginRead(start)) {
-            return null;
-        }
-        byte[] page = null;
-        try {
-            page = files.read(key);
-        } catch (IOException e) {
-            unreadable(key, e);
-        } finally {
-            health.readEnded(start, page != null);
-        }
-        return page;
+        return reader.read(key);
     }
 
     @Override
     public int read(PageKey key, Part... parts) {
-        Pending waiting = pending.get(key);
+        byte[] waiting = queue.page(key);
         if (waiting != null) {
-            return LocalTier.copy(waiting.page, parts);
+            return LocalTier.copy(waiting, parts);
         }
         int length = index.use(key);
-        long start = health.nowNanos();
-        if ((length == MISS && listed) || !health.beginRead(start)) {
-            return MISS;
-        }
-        boolean filled = false;
-        try {
-            files.read(key, parts);
-            filled = true;
-        } catch (IOException e) {
-            unreadable(key, e);
-        } finally {
-            health.readEnded(start, filled);
-        }
-        return filled ? Math.max(length, 0) : MISS;
-    }
-
-    private void unreadable(PageKey key, IOException failure) {
-        if (!(failure instanceof ClosedChannelException) && index.contains(key)) {
-            LOG.log(Level.DEBUG, "Dropping the unreadable page {0}: {1}", key, failure);
-            // Anyone may delete or shorten a file, which says nothing about the disk.
-            if (!(failure instanceof NoSuchFileException || failure instanceof EOFException)) {
-                health.readFailed(failure);
-            }
-            drop(key);
-        }
+        return (length != MISS || !listed) && reader.read(key, parts) ? Math.max(length, 0) : MISS;
     }
 
     /** Counts a use that the memory tier served. */
@@ -250,60 +157,17 @@ final class DiskTier implements LocalTier, AutoCloseable {
 
     @Override
     public void put(PageKey key, byte[] page) {
-        var _ = enqueue(key, new Pending(page, false), Making.SPILLING);
+        var _ = queue.add(key, page, Arrival.WRITTEN);
     }
 
     /** As {@link #put}, for a page that a peer holds too. */
     void putSpare(PageKey key, byte[] page) {
-        var _ = enqueue(key, new Pending(page, true), Making.SPILLING);
+        var _ = queue.add(key, page, Arrival.COPIED);
     }
 
-    private boolean writable(int length) {
-        return DiskIndex.cost(length) <= settings.diskBytes()
-                && length <= Wire.MAX_PAGE_BYTES
-                && health.state() == DiskState.SERVING;
-    }
-
-    private boolean admit(long cost) {
-        if (pendingBytes.addAndGet(cost) > MAX_PENDING_BYTES) {
-            pendingBytes.addAndGet(-cost);
-            return false;
-        }
-        return true;
-    }
-
-    private boolean enqueue(PageKey key, Pending waiting, Making making) {
-        long cost = DiskIndex.cost(waiting.page.length);
-        if (!writable(waiting.page.length) || index.contains(key) || !admit(cost)) {
-            return holds(key);
-        }
-        if (pending.putIfAbsent(key, waiting) != null) {
-            pendingBytes.addAndGet(-cost);
-            return true;
-        }
-        site.changed(key);
-        submit(
-                () -> {
-                    if (pending.containsKey(key) && write(key, waiting.page, making) && waiting.spare) {
-                        index.spare(key, true);
-                    }
-                },
-                () -> {
-                    pending.remove(key, waiting);
-                    pendingBytes.addAndGet(-cost);
-                    if (!index.contains(key)) {
-                        site.changed(key);
-                    }
-                });
-        return true;
-    }
-
-    private boolean write(PageKey key, byte[] page, Making making) throws IOException {
-        boolean written = writable(page.length) && writer.write(key, page, making);
-        if (written) {
-            health.wrote();
-        }
-        return written;
+    /** As {@link #put}, for a page from Ceph. The directory sends its readers here already, so it need not hear at once. */
+    void putFetched(PageKey key, byte[] page) {
+        var _ = queue.add(key, page, Arrival.FETCHED);
     }
 
     /**
@@ -320,46 +184,14 @@ final class DiskTier implements LocalTier, AutoCloseable {
             return Outcome.REFUSED;
         }
         if (page != null && delivery.purpose() == Purpose.SPILL) {
-            return enqueue(key, new Pending(page, false), Making.EVICTING) ? Outcome.KEPT : Outcome.BUSY;
+            return queue.add(key, page, Arrival.SPILLED) ? Outcome.KEPT : Outcome.BUSY;
         }
-        long cost = DiskIndex.cost(page == null ? 0 : page.length);
-        if (!admit(cost)) {
-            return Outcome.BUSY;
-        }
-        CompletableFuture<Outcome> outcome = new CompletableFuture<>();
-        AtomicBoolean kept = new AtomicBoolean();
-        submit(() -> kept.set(!outcome.isDone() && place(delivery, page)), () -> {
-            // In this order, or the room that the answer reports would count the page twice.
-            pendingBytes.addAndGet(-cost);
-            outcome.complete(kept.get() ? Outcome.KEPT : Outcome.REFUSED);
-        });
-        return outcome.completeOnTimeout(Outcome.BUSY, patience.toNanos(), TimeUnit.NANOSECONDS)
-                .join();
-    }
-
-    private boolean place(Delivery delivery, byte @Nullable [] page) throws IOException {
-        PageKey key = delivery.key();
-        int length = page == null ? index.length(key) : page.length;
-        if (length == MISS
-                || !writer.mayPin(key, length, delivery.pins())
-                || (page != null
-                        && !write(key, page, delivery.pins().isEmpty() ? Making.RECLAIMING : Making.DISPLACING))) {
-            return false;
-        }
-        writer.pin(key, delivery.pins());
-        if (delivery.purpose() == Purpose.GUARD) {
-            index.guard(key);
-        }
-        site.changed(key);
-        return true;
+        return queue.deliver(delivery, page, patience);
     }
 
     /** Notes that a peer holds the page too. The directory is asked again before that is relied on. */
     void markSpare(PageKey key) {
-        Pending waiting = pending.get(key);
-        if (waiting != null) {
-            waiting.spare = true;
-        }
+        queue.markSpare(key);
         index.spare(key, true);
     }
 
@@ -369,7 +201,7 @@ final class DiskTier implements LocalTier, AutoCloseable {
 
     @Override
     public void drop(PageKey key) {
-        pending.remove(key);
+        queue.remove(key);
         try {
             files.delete(key);
         } catch (IOException e) {
@@ -381,20 +213,18 @@ final class DiskTier implements LocalTier, AutoCloseable {
 
     @Override
     public void dropSoon(PageKey key) {
-        submit(() -> drop(key), () -> {});
+        queue.submit(() -> drop(key));
     }
 
     @Override
     public boolean holds(PageKey key) {
-        return pending.containsKey(key) || index.contains(key);
+        return queue.page(key) != null || index.contains(key);
     }
 
     @Override
     public List<PageKey> keys(String store) {
         // A page moves from the first to the second, so this order misses none.
-        List<PageKey> waiting = pending.keySet().stream()
-                .filter(key -> key.store().equals(store))
-                .toList();
+        List<PageKey> waiting = queue.keys(store);
         return Stream.concat(waiting.stream(), written(store).stream()).toList();
     }
 
@@ -414,7 +244,7 @@ final class DiskTier implements LocalTier, AutoCloseable {
 
     Standing.Room room(String store) {
         Standing.Room room = index.room(store, writer.allowedBytes());
-        return room.less(health.state() == DiskState.SERVING ? pendingBytes.get() : Long.MAX_VALUE);
+        return room.less(health.state() == DiskState.SERVING ? queue.bytes() : Long.MAX_VALUE);
     }
 
     /** Whether a page would displace nothing that is in use. */
@@ -441,8 +271,8 @@ final class DiskTier implements LocalTier, AutoCloseable {
     /** Finishes the pending writes. */
     @Override
     public void close() {
-        writerThread.close();
-        readers.shutdown();
+        queue.close();
+        reader.close();
         try {
             files.close();
         } catch (IOException e) {

@@ -141,7 +141,7 @@ final class DiskWriter {
 
     private void delete(PageKey key) throws IOException {
         index.remove(key);
-        site.changed(key);
+        site.changedQuietly(key);
         files.delete(key);
     }
 

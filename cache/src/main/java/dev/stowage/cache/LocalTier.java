@@ -12,6 +12,11 @@ interface LocalTier {
 
     byte @Nullable [] read(PageKey key);
 
+    /** As {@link #read(PageKey)}, but may wait for as long as the disk hangs, which spares it a change of thread. */
+    default byte @Nullable [] readUnbounded(PageKey key) {
+        return read(key);
+    }
+
     /** Gives the length of the whole page, or {@link #MISS} if it is not here or ends before a part does. */
     int read(PageKey key, Part... parts);
 

@@ -34,14 +34,29 @@ class PageFiles implements AutoCloseable {
     private static final int MOST_OPEN_FILES = 16_384;
 
     private static final int FEWEST_OPEN_FILES = 256;
+
+    /** Takes the checksums and tags of a page of 1 MiB. */
+    private static final int MOST_TAIL_BYTES = 1536;
+
     private static final Pattern NAME =
             Pattern.compile("[0-9a-f]{1,64}/[0-9a-f]{2}/[0-9a-f]{1,64}-[0-9a-f]{16}-[0-9]{1,9}");
 
     private final Path root;
     private int maxOpenFiles;
-    private final SequencedMap<PageKey, FileChannel> open = new LinkedHashMap<>(16, 0.75f, true);
+    private final SequencedMap<PageKey, OpenFile> open = new LinkedHashMap<>(16, 0.75f, true);
 
     record Found(PageKey key, int length, long modifiedMillis) {}
+
+    private static final class OpenFile {
+        final FileChannel channel;
+
+        /** The end of the page, once it has been read. */
+        volatile @Nullable Part tail;
+
+        OpenFile(FileChannel channel) {
+            this.channel = channel;
+        }
+    }
 
     PageFiles(Path root) {
         this.root = root;
@@ -125,42 +140,66 @@ class PageFiles implements AutoCloseable {
                 throw new IOException(path(key) + " is too long for a page");
             }
             byte[] page = new byte[(int) length];
-            fill(channel, new Part(0, page));
+            ByteBuffer buffer = Buffers.borrow();
+            try {
+                for (int at = 0; at < page.length; at += buffer.limit()) {
+                    fill(channel, buffer.clear().limit(Math.min(buffer.capacity(), page.length - at)), at);
+                    buffer.get(0, page, at, buffer.limit());
+                }
+            } finally {
+                Buffers.giveBack(buffer);
+            }
             return page;
         }
     }
 
-    /** Keeps the file open, since small reads come in runs. */
+    /**
+     * Keeps the file open, since small reads come in runs. Each of them also asks for the page's checksums, as the last of
+     * several parts, so that part is kept too and the disk is read once.
+     */
     void read(PageKey key, Part... parts) throws IOException {
         try {
-            fill(channel(key), parts);
+            fill(opened(key), parts);
         } catch (ClosedChannelException e) {
             // Another thread made room for its own file, or was interrupted in this one.
-            fill(channel(key), parts);
+            fill(opened(key), parts);
         }
     }
 
-    private static void fill(FileChannel channel, Part... parts) throws IOException {
-        for (Part part : parts) {
-            ByteBuffer buffer = ByteBuffer.wrap(part.into());
-            while (buffer.hasRemaining()) {
-                if (channel.read(buffer, (long) part.offset() + buffer.position()) < 0) {
-                    throw new EOFException("A cached page is shorter than it should be");
+    private static void fill(OpenFile file, Part... parts) throws IOException {
+        Part tail = file.tail;
+        for (int i = 0; i < parts.length; i++) {
+            Part part = parts[i];
+            byte[] into = part.into();
+            if (tail != null && tail.offset() == part.offset() && tail.into().length == into.length) {
+                System.arraycopy(tail.into(), 0, into, 0, into.length);
+            } else {
+                fill(file.channel, ByteBuffer.wrap(into), part.offset());
+                if (i > 0 && i == parts.length - 1 && into.length <= MOST_TAIL_BYTES) {
+                    file.tail = new Part(part.offset(), into.clone());
                 }
             }
         }
     }
 
-    private synchronized FileChannel channel(PageKey key) throws IOException {
-        FileChannel channel = open.get(key);
-        if (channel == null || !channel.isOpen()) {
-            channel = FileChannel.open(path(key));
-            open.put(key, channel);
+    private static void fill(FileChannel channel, ByteBuffer buffer, long offset) throws IOException {
+        while (buffer.hasRemaining()) {
+            if (channel.read(buffer, offset + buffer.position()) < 0) {
+                throw new EOFException("A cached page is shorter than it should be");
+            }
+        }
+    }
+
+    private synchronized OpenFile opened(PageKey key) throws IOException {
+        OpenFile file = open.get(key);
+        if (file == null || !file.channel.isOpen()) {
+            file = new OpenFile(FileChannel.open(path(key)));
+            open.put(key, file);
             if (open.size() > FEWEST_OPEN_FILES && open.size() > maxOpenFiles()) {
                 forget(open.keySet().iterator().next());
             }
         }
-        return channel;
+        return file;
     }
 
     /** A quarter of what the process may open. Asking loads many classes, so it is put off until it matters. */
@@ -174,9 +213,9 @@ class PageFiles implements AutoCloseable {
     }
 
     private synchronized void forget(PageKey key) throws IOException {
-        FileChannel channel = open.remove(key);
-        if (channel != null) {
-            channel.close();
+        OpenFile file = open.remove(key);
+        if (file != null) {
+            file.channel.close();
         }
     }
 

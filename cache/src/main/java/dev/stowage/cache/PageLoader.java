@@ -5,20 +5,20 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Reads pages through the tiers, each once at a time on this node. */
-final class PageLoader {
+final class PageLoader implements AutoCloseable {
+    private static final int PLATFORM_THREADS = 32;
+
+    private final Workers workers = new Workers("cache-load", PLATFORM_THREADS);
     private final Host host;
     private final DiskHealth health;
     private final Map<String, Site> sites;
     private final Map<PageKey, CompletableFuture<byte[]>> loading = new ConcurrentHashMap<>();
-
-    /** Pages that peers sent of late, each in the slot of its hash. */
-    private final AtomicReferenceArray<@Nullable PageKey> fromPeers = new AtomicReferenceArray<>(256);
+    private final SecondCopies secondCopies;
 
     @SuppressWarnings("ArrayRecordComponent") // Handed over, never compared.
     private record Loaded(byte[] page, Tier source) {}
@@ -27,6 +27,7 @@ final class PageLoader {
         this.host = host;
         this.health = health;
         this.sites = sites;
+        this.secondCopies = new SecondCopies(health.nowNanos());
     }
 
     /** The load of a page that is under way. It ends only after the page has reached the tiers. */
@@ -55,39 +56,103 @@ final class PageLoader {
         if (running != null) {
             return running.copy();
         }
-        Thread.ofVirtual().name("cache-load").start(() -> {
-            try {
-                Loaded loaded = load(key, origin);
-                arrived.accept(loaded);
-                loading.remove(key);
-                load.complete(loaded.page());
-            } catch (RuntimeException | Error e) {
-                loading.remove(key);
-                load.completeExceptionally(e instanceof CompletionException && e.getCause() != null ? e.getCause() : e);
-            }
-        });
+        Load steps = new Load(key, origin, arrived, load);
+        steps.start(steps::fromThisNode);
         // A copy, so that a caller who cancels fails nobody else.
         return load.copy();
     }
 
-    private Loaded load(PageKey key, PageOrigin origin) {
-        for (LocalTier tier : host.tiers()) {
-            byte[] page = tier.read(key);
-            if (page != null) {
-                if (page.length == origin.length() && origin.verify(page)) {
-                    return new Loaded(page, tier.tier());
-                }
-                tier.drop(key);
+    /** One page on its way. No thread waits for Ceph, whose reads may queue for long at the pacer. */
+    private final class Load {
+        private final PageKey key;
+        private final PageOrigin origin;
+        private final Consumer<Loaded> arrived;
+        private final CompletableFuture<byte[]> result;
+
+        Load(PageKey key, PageOrigin origin, Consumer<Loaded> arrived, CompletableFuture<byte[]> result) {
+            this.key = key;
+            this.origin = origin;
+            this.arrived = arrived;
+            this.result = result;
+        }
+
+        void start(Runnable step) {
+            workers.execute(() -> take(step));
+        }
+
+        private void take(Runnable step) {
+            try {
+                step.run();
+            } catch (RuntimeException | Error e) {
+                fail(e);
             }
         }
-        long start = health.nowNanos();
-        Site site = sites.get(key.store());
-        byte[] copy = site == null ? null : site.read(key, origin);
-        Loaded loaded = copy != null
-                ? new Loaded(copy, Tier.PEER)
-                : new Loaded(origin.fetch().join(), Tier.CEPH);
-        health.nextTierTook(health.nowNanos() - start);
-        return loaded;
+
+        /** If the disk hangs, this thread stays with it, and another goes on. */
+        void fromThisNode() {
+            Deadline deadline = Deadline.in(host.timeout(), () -> start(this::fromElsewhere));
+            Loaded loaded;
+            boolean inTime;
+            try {
+                loaded = readTiers();
+            } finally {
+                inTime = deadline.meet();
+            }
+            if (inTime && loaded != null) {
+                finish(loaded);
+            } else if (inTime) {
+                fromElsewhere();
+            }
+        }
+
+        private @Nullable Loaded readTiers() {
+            for (LocalTier tier : host.tiers()) {
+                byte[] page = tier.readUnbounded(key);
+                if (page != null) {
+                    if (page.length == origin.length() && origin.verify(page)) {
+                        return new Loaded(page, tier.tier());
+                    }
+                    tier.drop(key);
+                }
+            }
+            return null;
+        }
+
+        private void fromElsewhere() {
+            long start = health.nowNanos();
+            Site site = sites.get(key.store());
+            byte[] copy = site == null ? null : site.read(key, origin);
+            if (copy != null) {
+                finishSince(start, new Loaded(copy, Tier.PEER));
+                return;
+            }
+            var _ = origin.fetch().whenComplete((page, failure) -> {
+                if (failure == null) {
+                    take(() -> finishSince(start, new Loaded(page, Tier.CEPH)));
+                } else {
+                    fail(failure);
+                }
+            });
+        }
+
+        private void finishSince(long startNanos, Loaded loaded) {
+            health.nextTierTook(health.nowNanos() - startNanos);
+            finish(loaded);
+        }
+
+        private void finish(Loaded loaded) {
+            arrived.accept(loaded);
+            loading.remove(key, result);
+            result.complete(loaded.page());
+        }
+
+        private void fail(Throwable failure) {
+            loading.remove(key, result);
+            result.completeExceptionally(
+                    failure instanceof CompletionException && failure.getCause() != null
+                            ? failure.getCause()
+                            : failure);
+        }
     }
 
     private void keep(PageKey key, Loaded loaded) {
@@ -98,21 +163,16 @@ final class PageLoader {
                 break;
             }
             if (tier instanceof DiskTier disk && loaded.source() == Tier.PEER) {
-                if (disk.hasUnusedRoom(key.store(), page.length) || cameLately(key)) {
+                boolean unusedRoom = disk.hasUnusedRoom(key.store(), page.length);
+                if (secondCopies.admit(key, page.length, unusedRoom, health.nowNanos())) {
                     disk.putSpare(key, page);
                 }
+            } else if (tier instanceof DiskTier disk) {
+                disk.putFetched(key, page);
             } else {
                 tier.put(key, page);
             }
         }
-    }
-
-    /**
-     * Whether a peer has sent this page before, not long ago. On a full disk a second copy costs a write, a deletion and
-     * three messages, and is the next page to leave, so it pays only for a page that this node reads again and again.
-     */
-    private boolean cameLately(PageKey key) {
-        return key.equals(fromPeers.getAndSet(Math.floorMod(key.hashCode(), fromPeers.length()), key));
     }
 
     /** As {@link PageCache#readLocal}. */
@@ -140,5 +200,10 @@ final class PageLoader {
             host.disk().touch(key);
         }
         host.activity(key.store()).served(key, source, pageBytes, readBytes);
+    }
+
+    @Override
+    public void close() {
+        workers.close();
     }
 }

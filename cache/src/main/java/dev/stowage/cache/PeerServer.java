@@ -26,8 +26,13 @@ final class PeerServer implements AutoCloseable {
     private static final System.Logger LOG = System.getLogger(PeerServer.class.getName());
     private static final int MAX_CONNECTIONS = 2048;
     private static final Duration IDLE_LIMIT = Duration.ofSeconds(60);
+    private static final int PLATFORM_THREADS = 64;
+
+    /** A connection gives its platform thread back after so many requests in a row for which no reader waits. */
+    private static final int QUIET_REQUESTS = 20;
 
     private final Host host;
+    private final Workers workers = new Workers("cache-server", PLATFORM_THREADS);
     private final Map<String, Site> sites;
     private final PageLoader loader;
     private final ServerSocket listener;
@@ -57,7 +62,7 @@ final class PeerServer implements AutoCloseable {
                     socket.close();
                 } else {
                     connections.add(socket);
-                    Thread.ofVirtual().name("cache-server").start(() -> serve(socket));
+                    Thread.ofVirtual().name("cache-server").start(() -> greet(socket));
                 }
             } catch (IOException e) {
                 if (!listener.isClosed()) {
@@ -69,27 +74,83 @@ final class PeerServer implements AutoCloseable {
         connections.forEach(Wire::closeQuietly);
     }
 
-    private void serve(Socket socket) {
-        try (socket) {
-            Wire wire = host.transport().over(socket, false);
-            Handshake.Caller caller = wire.within(host.timeout(), w -> Handshake.answer(w, host.name(), sites::get));
-            Member member = caller.site().calledBy(caller.name());
-            boolean open = true;
-            while (open) {
-                open = wire.within(IDLE_LIMIT, w -> answer(w, caller.site(), member));
-            }
+    private void greet(Socket socket) {
+        try {
+            new Connection(socket, host.transport().over(socket, false)).run();
         } catch (IOException e) {
-            LOG.log(Level.DEBUG, "Closing the connection from {0}: {1}", socket.getRemoteSocketAddress(), e);
-        } finally {
+            LOG.log(Level.DEBUG, "Refusing the connection from {0}: {1}", socket.getRemoteSocketAddress(), e);
+            Wire.closeQuietly(socket);
             connections.remove(socket);
         }
     }
 
-    private boolean answer(Wire wire, Site site, Member member) throws IOException {
-        int request = wire.in.read();
-        if (request < 0 || site.isClosed() || wire.isOutdated()) {
-            return false;
+    /** Most connections carry only heartbeats, on a virtual thread. One moves to the {@link Workers} while it carries reads. */
+    private final class Connection implements Runnable {
+        private final Socket socket;
+        private final Wire wire;
+        private Handshake.@Nullable Caller caller;
+        private int quietRequests = QUIET_REQUESTS;
+
+        Connection(Socket socket, Wire wire) {
+            this.socket = socket;
+            this.wire = wire;
         }
+
+        @Override
+        public void run() {
+            boolean moved = false;
+            try {
+                if (serveUntilMove()) {
+                    if (isBusy()) {
+                        workers.execute(this);
+                    } else {
+                        Thread.ofVirtual().name("cache-server").start(this);
+                    }
+                    moved = true;
+                }
+            } catch (IOException e) {
+                LOG.log(Level.DEBUG, "Closing the connection from {0}: {1}", socket.getRemoteSocketAddress(), e);
+            } finally {
+                if (!moved) {
+                    connections.remove(socket);
+                    wire.close();
+                }
+            }
+        }
+
+        private boolean isBusy() {
+            return quietRequests < QUIET_REQUESTS;
+        }
+
+        /** Gives false when the connection has ended. */
+        private boolean serveUntilMove() throws IOException {
+            if (caller == null) {
+                caller = wire.within(host.timeout(), w -> Handshake.answer(w, host.name(), sites::get));
+            }
+            Site site = caller.site();
+            Member member = site.calledBy(caller.name());
+            boolean busy = isBusy();
+            while (busy == isBusy()) {
+                if (!wire.within(IDLE_LIMIT, _ -> serveOne(site, member))) {
+                    return false;
+                }
+            }
+            return true;
+        }
+
+        private boolean serveOne(Site site, Member member) throws IOException {
+            int request = wire.in.read();
+            if (request < 0 || site.isClosed() || wire.isOutdated()) {
+                return false;
+            }
+            boolean awaited = request == Wire.READ || request == Wire.LOCATE;
+            quietRequests = awaited ? 0 : Math.min(QUIET_REQUESTS, quietRequests + 1);
+            answer(request, wire, site, member);
+            return true;
+        }
+    }
+
+    private void answer(int request, Wire wire, Site site, Member member) throws IOException {
         String store = site.store();
         switch (request) {
             case Wire.PING -> {
@@ -128,7 +189,6 @@ final class PeerServer implements AutoCloseable {
             default -> throw new ProtocolException("Unknown request " + request);
         }
         wire.out.flush();
-        return true;
     }
 
     private void sendPage(Wire wire, Site site, PageKey key, int length, boolean wait) throws IOException {
@@ -155,6 +215,7 @@ final class PeerServer implements AutoCloseable {
             wire.out.write(Wire.MISSING);
         } else {
             host.disk().markSpare(key);
+            site.announceNow(key);
             host.activity(key.store()).predictor().queried(key);
             wire.out.write(Wire.FOUND);
             wire.out.write(page);
@@ -163,7 +224,7 @@ final class PeerServer implements AutoCloseable {
 
     private byte @Nullable [] readLocal(PageKey key) {
         for (LocalTier tier : host.tiers()) {
-            byte[] page = tier.read(key);
+            byte[] page = tier.readUnbounded(key);
             if (page != null) {
                 return page;
             }
@@ -175,6 +236,7 @@ final class PeerServer implements AutoCloseable {
     @Override
     public void close() {
         Wire.closeQuietly(listener);
+        workers.close();
         try {
             acceptor.join();
         } catch (InterruptedException e) {

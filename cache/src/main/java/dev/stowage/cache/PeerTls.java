@@ -1,20 +1,19 @@
 package dev.stowage.cache;
 
-import static java.util.Objects.requireNonNull;
-
 import java.io.IOException;
 import java.net.Socket;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.security.cert.Certificate;
+import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
-import java.util.function.BooleanSupplier;
-import javax.net.ssl.ExtendedSSLSession;
+import java.util.function.Supplier;
 import javax.net.ssl.KeyManagerFactory;
 import javax.net.ssl.SSLContext;
 import javax.net.ssl.SSLException;
-import javax.net.ssl.SSLSocket;
+import javax.net.ssl.TrustManager;
 import javax.net.ssl.TrustManagerFactory;
+import javax.net.ssl.X509TrustManager;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,38 +21,30 @@ import org.jspecify.annotations.Nullable;
  * is an agent. Which node it is, and which stores it may read, the {@link Handshake} settles inside the connection.
  */
 public final class PeerTls {
-    private static final String PROTOCOL = "TLSv1.3";
-    private static final String CIPHER_SUITE = "TLS_AES_128_GCM_SHA256";
-
+    private final Supplier<TlsLibrary> libraries;
     private volatile @Nullable Installed installed;
 
-    private record Installed(PeerCertificates certificates, SSLContext context) {}
+    private record Installed(PeerCertificates certificates, TlsLibrary library, SSLContext context) {}
 
-    /**
-     * TLS on one connection.
-     *
-     * @param current whether the certificates that it began with are still those in use
-     */
-    record Layer(SSLSocket socket, BooleanSupplier current) {
-        /** Shakes hands, and gives a value that only the two ends of this very connection know (RFC 9266). */
-        byte[] bind() throws IOException {
-            socket.startHandshake();
-            if (socket.getSession() instanceof ExtendedSSLSession session) {
-                return session.exportKeyingMaterialData("EXPORTER-Channel-Binding", new byte[0], 32);
-            }
-            throw new SSLException("This Java runtime cannot export keying material");
-        }
+    /** Loads no library before it has certificates. */
+    public PeerTls() {
+        this(TlsLibrary::fastest);
+    }
+
+    PeerTls(Supplier<TlsLibrary> libraries) {
+        this.libraries = libraries;
     }
 
     /** Connections that began with other certificates end before their next request. */
     public synchronized void install(PeerCertificates certificates) {
         Installed present = installed;
         if (present == null || !present.certificates().files().equals(certificates.files())) {
-            installed = new Installed(certificates, context(certificates));
+            TlsLibrary library = libraries.get();
+            installed = new Installed(certificates, library, context(library, certificates));
         }
     }
 
-    private static SSLContext context(PeerCertificates certificates) {
+    private static SSLContext context(TlsLibrary library, PeerCertificates certificates) {
         try {
             // The store lives in memory alone, and needs no password. JKS spends no time on deriving keys from one.
             char[] password = new char[0];
@@ -69,11 +60,34 @@ public final class PeerTls {
             TrustManagerFactory trust = TrustManagerFactory.getInstance("PKIX");
             trust.init(trusted);
 
-            SSLContext context = SSLContext.getInstance(PROTOCOL);
-            context.init(keys.getKeyManagers(), trust.getTrustManagers(), null);
+            SSLContext context = library.newContext();
+            context.init(
+                    keys.getKeyManagers(),
+                    new TrustManager[] {new Trust((X509TrustManager) trust.getTrustManagers()[0])},
+                    null);
             return context;
         } catch (GeneralSecurityException | IOException e) {
             throw new IllegalArgumentException("The peers' certificates cannot be used: " + e.getMessage(), e);
+        }
+    }
+
+    /** The JDK's checks. TLS 1.3 names no key exchange, which the JDK and BoringSSL say in different words. */
+    private record Trust(X509TrustManager checks) implements X509TrustManager {
+        private static final String NO_KEY_EXCHANGE = "UNKNOWN";
+
+        @Override
+        public void checkClientTrusted(X509Certificate[] chain, String authType) throws CertificateException {
+            checks.checkClientTrusted(chain, authType);
+        }
+
+        @Override
+        public void checkServerTrusted(X509Certificate[] chain, String authType) throws CertificateException {
+            checks.checkServerTrusted(chain, NO_KEY_EXCHANGE);
+        }
+
+        @Override
+        public X509Certificate[] getAcceptedIssuers() {
+            return checks.getAcceptedIssuers();
         }
     }
 
@@ -83,22 +97,15 @@ public final class PeerTls {
         return store;
     }
 
-    Layer over(Socket connected, boolean caller) throws IOException {
+    TlsLayer over(Socket connected, boolean caller) throws IOException {
         Installed present = installed;
         if (present == null) {
             throw new SSLException("This node has no certificate yet");
         }
-        SSLSocket socket = (SSLSocket) present.context()
-                .getSocketFactory()
-                .createSocket(
-                        connected,
-                        requireNonNull(connected.getInetAddress()).getHostAddress(),
-                        connected.getPort(),
-                        true);
-        socket.setUseClientMode(caller);
-        socket.setNeedClientAuth(true);
-        socket.setEnabledProtocols(new String[] {PROTOCOL});
-        socket.setEnabledCipherSuites(new String[] {CIPHER_SUITE});
-        return new Layer(socket, () -> present.equals(installed));
+        return new TlsLayer(
+                connected,
+                present.library,
+                present.library.newEngine(present.context, caller),
+                () -> present.equals(installed));
     }
 }

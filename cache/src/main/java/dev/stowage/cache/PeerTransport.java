@@ -4,6 +4,8 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.channels.SocketChannel;
 import javax.net.ServerSocketFactory;
 import javax.net.SocketFactory;
 import org.jspecify.annotations.Nullable;
@@ -34,16 +36,25 @@ public record PeerTransport(
     }
 
     Socket unconnected() throws IOException {
-        return batches() ? new BatchingSocket() : clients.createSocket();
+        return usesChannels() ? SocketChannel.open().socket() : clients.createSocket();
     }
 
     ServerSocket listen(InetSocketAddress address) throws IOException {
-        return batches()
-                ? new BatchingSocket.Listener(address, BACKLOG)
-                : servers.createServerSocket(address.getPort(), BACKLOG, address.getAddress());
+        if (!usesChannels()) {
+            return servers.createServerSocket(address.getPort(), BACKLOG, address.getAddress());
+        }
+        ServerSocket listener = ServerSocketChannel.open().socket();
+        try {
+            listener.bind(new InetSocketAddress(address.getAddress(), address.getPort()), BACKLOG);
+            return listener;
+        } catch (IOException e) {
+            Wire.closeQuietly(listener);
+            throw e;
+        }
     }
 
-    private boolean batches() {
+    /** A channel takes the buffers of a {@link TlsLayer} without a copy. */
+    private boolean usesChannels() {
         return tls != null
                 && clients.equals(SocketFactory.getDefault())
                 && servers.equals(ServerSocketFactory.getDefault());

@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** This node's part among the nodes of one site that serve one store. */
@@ -148,11 +149,25 @@ final class Site implements AutoCloseable {
         }
     }
 
-    /** Notes that this node has gained or lost a page. Does not block. */
+    /** Tells the directory that this node has gained or lost a page. Does not block. */
     void changed(PageKey page) {
+        toOwner(page, Announcer::changed);
+    }
+
+    /** The same, with the next heartbeat at the latest. */
+    void changedQuietly(PageKey page) {
+        toOwner(page, Announcer::changedQuietly);
+    }
+
+    /** Sends at once what {@link #changedQuietly} has held back. */
+    void announceNow(PageKey page) {
+        toOwner(page, Announcer::hurry);
+    }
+
+    private void toOwner(PageKey page, BiConsumer<Announcer, PageKey> news) {
         Announcer announcer = announcers.get(view.owner(page));
         if (announcer != null) {
-            announcer.changed(page);
+            news.accept(announcer, page);
         }
     }
 

@@ -69,6 +69,14 @@ public final class TieredCache implements PageCache, AutoCloseable {
         }
 
         @Override
+        public void changedQuietly(PageKey key) {
+            Site site = byStore.get(key.store());
+            if (site != null) {
+                site.changedQuietly(key);
+            }
+        }
+
+        @Override
         public boolean release(PageKey key) {
             Site site = byStore.get(key.store());
             return site != null && site.pool().release(key);
@@ -347,6 +355,7 @@ public final class TieredCache implements PageCache, AutoCloseable {
         rounds.close();
         server.close();
         List.copyOf(sites.keySet()).forEach(this::leave);
+        loader.close();
         disk.close();
     }
 }

@@ -14,8 +14,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -48,46 +46,40 @@ final class Wire implements AutoCloseable {
     final DataInputStream in;
     final DataOutputStream out;
     private final Socket socket;
-    private final PeerTls.@Nullable Layer tls;
+    private final @Nullable TlsLayer tls;
 
     interface Exchange<T> {
         T run(Wire wire) throws IOException;
     }
 
-    Wire(Socket socket, PeerTls.@Nullable Layer tls) throws IOException {
+    Wire(Socket socket, @Nullable TlsLayer tls) throws IOException {
         this.socket = socket;
         this.tls = tls;
         socket.setTcpNoDelay(true);
-        Socket outer = tls == null ? socket : tls.socket();
-        this.in = new DataInputStream(new BufferedInputStream(outer.getInputStream()));
-        this.out = new DataOutputStream(new BufferedOutputStream(outer.getOutputStream()));
+        this.in = new DataInputStream(tls == null ? new BufferedInputStream(socket.getInputStream()) : tls.input());
+        this.out =
+                new DataOutputStream(new BufferedOutputStream(tls == null ? socket.getOutputStream() : tls.output()));
     }
 
-    /** As {@link PeerTls.Layer#bind}; empty without TLS. */
+    /** As {@link TlsLayer#bind}; empty without TLS. */
     byte[] bind() throws IOException {
         return tls == null ? new byte[0] : tls.bind();
     }
 
-    /** Whether the connection began with certificates that have since been replaced. */
+    /** As {@link TlsLayer#isOutdated}. */
     boolean isOutdated() {
-        return tls != null && !tls.current().getAsBoolean();
+        return tls != null && tls.isOutdated();
     }
 
     /** Closes the connection if the exchange runs late. A socket's own timeout would bound no write, nor a trickle. */
     <T> T within(Duration limit, Exchange<T> exchange) throws IOException {
-        CompletableFuture<Boolean> inTime =
-                new CompletableFuture<Boolean>().completeOnTimeout(false, limit.toNanos(), TimeUnit.NANOSECONDS);
-        var _ = inTime.thenAccept(met -> {
-            if (!met) {
-                close();
-            }
-        });
+        Deadline deadline = Deadline.in(limit, () -> closeQuietly(socket));
         try {
             return exchange.run(this);
         } catch (IOException e) {
-            throw inTime.isDone() ? new SocketTimeoutException("No answer within " + limit.toMillis() + " ms") : e;
+            throw deadline.meet() ? e : new SocketTimeoutException("No answer within " + limit.toMillis() + " ms");
         } finally {
-            inTime.complete(true);
+            var _ = deadline.meet();
         }
     }
 
@@ -212,10 +204,13 @@ final class Wire implements AutoCloseable {
         return bytes;
     }
 
-    /** Closes the socket beneath TLS, whose own closing would wait for a peer that has stopped reading. */
+    /** Only for the thread that uses the connection. It sends no farewell, which would wait for a peer that has stopped reading. */
     @Override
     public void close() {
         closeQuietly(socket);
+        if (tls != null) {
+            tls.release();
+        }
     }
 
     static void closeQuietly(Closeable socket) {

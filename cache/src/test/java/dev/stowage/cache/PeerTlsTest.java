@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
+import java.net.Socket;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
@@ -14,6 +15,7 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class PeerTlsTest extends TestSite {
@@ -42,12 +44,49 @@ class PeerTlsTest extends TestSite {
         await(() -> a.peersUp(STORE) == 0 && b.peersUp(STORE) == 0);
     }
 
+    private static PeerTransport transport(TlsLibrary library, PeerCertificates certificates) {
+        PeerTls tls = new PeerTls(() -> library);
+        tls.install(certificates);
+        return PeerTransport.secure(tls);
+    }
+
     @Test
-    void pagesOfAnyLengthCrossInBothDirections() throws IOException {
-        TieredCache a = start("a", 2000);
+    void theNativeLibraryLoads() {
+        assertThat(TlsLibrary.fastest()).isEqualTo(TlsLibrary.BORING_SSL);
+    }
+
+    /** The caller trusts the node and holds the store's key, so only the node's own check can refuse it. */
+    @ParameterizedTest
+    @EnumSource
+    void aCallerNeedsATrustedCertificateOfItsOwn(TlsLibrary library) throws Exception {
+        TieredCache a = start("a", 1, transport(library, certificates));
+        a.join(STORE, KEY, List.of());
+        Map<String, String> files =
+                new HashMap<>(PeerCertificates.issue(Instant.now(), PERIOD).files());
+        files.merge("ca.crt", certificates.files().get("ca.crt"), String::concat);
+
+        greet(a, transport(library, certificates));
+        assertThatThrownBy(() -> greet(a, transport(library, PeerCertificates.of(files))))
+                .isInstanceOf(IOException.class);
+    }
+
+    private static void greet(TieredCache node, PeerTransport transport) throws IOException {
+        Socket socket = transport.unconnected();
+        socket.connect(node.self().address());
+        try (Wire wire = transport.over(socket, true)) {
+            Handshake.call(wire, STORE, KEY, "caller", node.self().name());
+        }
+    }
+
+    /** Agents of release 0.2 use the JDK's library. */
+    @ParameterizedTest
+    @EnumSource
+    void pagesOfAnyLengthCrossInBothDirections(TlsLibrary library) throws IOException {
+        TieredCache a = start("a", 2000, transport(library, certificates));
         TieredCache b = start("b", 2000);
         // Around whole records of TLS, which hold 16,367 or 16,384 bytes, and whole batches of them.
-        List<TestPage> sized = IntStream.of(1, 16_366, 16_367, 16_384, 7 * 16_367, 8 * 16_384, (1 << 20) + 256)
+        List<TestPage> sized = IntStream.of(
+                        1, 16_366, 16_367, 16_384, 7 * 16_367, 8 * 16_384, 17 * 16_384, (1 << 20) + 256)
                 .mapToObj(length -> new TestPage(length, length))
                 .toList();
         read(a, sized);
