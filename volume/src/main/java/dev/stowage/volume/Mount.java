@@ -153,6 +153,15 @@ public final class Mount {
         return handle;
     }
 
+    /** Whether a volume is this one, or shares its family. Never waits for Ceph. */
+    public boolean isRelatedTo(VolumeHandle other) {
+        StoreRecord store = layouts.store();
+        Optional<String> family = store.volume(other.volume()).map(VolumeRecord::family);
+        return other.store().equals(handle.store())
+                && family.isPresent()
+                && family.equals(store.volume(handle.volume()).map(VolumeRecord::family));
+    }
+
     /** This mount's own folder on the node, for state that a successor needs. */
     public Path folder() {
         return folder;

@@ -12,6 +12,8 @@ import java.lang.foreign.MemorySegment;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Whole-file operations by path, as the kernel would break them up. */
 public record Shell(FileSystem files) {
@@ -86,6 +88,33 @@ public record Shell(FileSystem files) {
             all.write(buffer, 0, count);
         }
         return all.toByteArray();
+    }
+
+    /** As a manifest has them. */
+    public static String fields(Object... fields) {
+        return Stream.of(fields).map(field -> field + "\0").collect(Collectors.joining());
+    }
+
+    public String version(String path) {
+        Inode file = stat(path);
+        return file.number() + ":" + file.size() + ":" + file.get(Inode.MTIME) + ":" + file.get(Inode.CTIME);
+    }
+
+    public void publish(Caller caller, String manifest) {
+        files.controls().set(caller, Tree.ROOT, name("user.stowage.fs.publish.1"), manifest.getBytes(UTF_8));
+    }
+
+    public void publish(String manifest) {
+        publish(Caller.ROOT, manifest);
+    }
+
+    /** Gets a reserved attribute. */
+    public String control(Caller caller, long inode, String name) {
+        return new String(files.controls().get(caller, inode, name("user.stowage.fs." + name)), UTF_8);
+    }
+
+    public String control(String path, String name) {
+        return control(Caller.ROOT, path.isEmpty() ? Tree.ROOT : stat(path).number(), name);
     }
 
     public List<String> list(long directory) {

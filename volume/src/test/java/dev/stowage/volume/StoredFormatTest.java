@@ -81,6 +81,32 @@ class StoredFormatTest {
         });
     }
 
+    @Test
+    void version3OpensWholeAndFetchesWhatWasLeftOutside() throws IOException {
+        Volumes volumes = load("format-3");
+        simulator.run(() -> {
+            Mount mount = volumes.mount(
+                    volumes.store().volumes().getFirst().id(),
+                    FormatFixture.host(simulator, folder.resolve("node"), Tuning.DEFAULT),
+                    "west",
+                    _ -> {});
+            Bucket bucket = new Bucket();
+            mount.fileSystem().fetchFrom(bucket);
+            Shell shell = new Shell(mount);
+            assertThat(shell.read("fetched")).isEqualTo(TestStore.bytes(2, 3000));
+            assertThat(bucket.fetchedBytes).isZero();
+            assertThat(shell.read("checkpointed"))
+                    .isEqualTo(ByteBuffer.wrap(TestStore.bytes(1, 3000))
+                            .put(1000, new byte[10])
+                            .array());
+            assertThat(shell.read("journalled")).isEqualTo(TestStore.bytes(3, 3000));
+            assertThat(shell.stat("fetched").get(Inode.MTIME)).isEqualTo(Bucket.MTIME);
+            mount.sync();
+            assertThat(mount.check(true).problems()).isEmpty();
+            mount.close();
+        });
+    }
+
     private void assertStillFormat1(Volumes volumes) throws IOException {
         Catalog catalog = new Catalog(cluster.open(TestStore.ID), "catalog");
         catalog.update(store -> store.withRates(Map.of("", new Rates(1, 1, 1))));

@@ -6,6 +6,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.stowage.volume.codec.Encoder;
 import dev.stowage.volume.fs.Attributes;
+import dev.stowage.volume.fs.Controls;
 import dev.stowage.volume.fs.FileSystem;
 import dev.stowage.volume.fs.Limits;
 import dev.stowage.volume.fs.Space;
@@ -65,7 +66,13 @@ final class AttributeRequests {
 
     void getExtended(Request in, Reply out) {
         int room = in.int32();
-        sized(out, room, files.attributes().getExtended(in.node, in.skip(4).name()));
+        byte[] name = in.skip(4).name();
+        sized(
+                out,
+                room,
+                Controls.isReserved(name)
+                        ? files.controls().get(in.caller, in.node, name)
+                        : files.attributes().getExtended(in.node, name));
     }
 
     /** As on a local disk, only root is shown the names in the trusted namespace. */
@@ -85,8 +92,13 @@ final class AttributeRequests {
             case 2 -> Attributes.Expect.PRESENT;
             default -> throw EINVAL.exception();
         };
-        files.attributes()
-                .setExtended(in.caller, in.node, in.name(), in.data(size).toArray(ValueLayout.JAVA_BYTE), expect);
+        byte[] name = in.name();
+        byte[] value = in.data(size).toArray(ValueLayout.JAVA_BYTE);
+        if (Controls.isReserved(name)) {
+            files.controls().set(in.caller, in.node, name, value);
+        } else {
+            files.attributes().setExtended(in.caller, in.node, name, value, expect);
+        }
     }
 
     void removeExtended(Request in) {

@@ -123,6 +123,11 @@ public final class Checker {
                     "has data past its end");
             allocatedAndEnd[0] += placed.extent().length();
             allocatedAndEnd[1] = placed.end();
+            if (placed.extent().takesSpace()) {
+                usedBytes += placed.extent().length();
+            } else {
+                expect(view.has(Keys.HAS_OUTSIDE), number, "has data in a source, but its family is not of format 3");
+            }
             if (placed.extent() instanceof Extent.Stored stored) {
                 heldBytes.merge(stored.block(), stored.length(), Long::sum);
                 expect(
@@ -135,7 +140,6 @@ public final class Checker {
             return true;
         });
         expect(allocatedAndEnd[0] == inode.get(Inode.ALLOCATED), number, "counts other bytes than its extents cover");
-        usedBytes += allocatedAndEnd[0];
     }
 
     private boolean reachesRoot(Inode directory) {

@@ -111,12 +111,13 @@ final class Compactor {
 
     private List<List<Row>> runs(Stream<Row> rows) {
         List<List<Row>> runs = new ArrayList<>();
-        rows.filter(row -> !(row.placed().extent() instanceof Extent.Reserved)).forEachOrdered(row -> {
-            if (runs.isEmpty() || !continues(runs.getLast(), row)) {
-                runs.add(new ArrayList<>());
-            }
-            runs.getLast().add(row);
-        });
+        rows.filter(row -> row.block() != null || row.placed().extent() instanceof Extent.Inline)
+                .forEachOrdered(row -> {
+                    if (runs.isEmpty() || !continues(runs.getLast(), row)) {
+                        runs.add(new ArrayList<>());
+                    }
+                    runs.getLast().add(row);
+                });
         return runs;
     }
 

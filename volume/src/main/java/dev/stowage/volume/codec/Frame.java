@@ -28,7 +28,9 @@ public final class Frame {
         LOG_HEAD_2('H', 2),
         ENCRYPTED_LOG_ENTRY('L', 2),
         ENCRYPTED_CHECKPOINT_PART('C', 2),
-        ENCRYPTED_JOURNAL_RECORD('J', 2);
+        ENCRYPTED_JOURNAL_RECORD('J', 2),
+        /** The head of a log that a reader of format 2 would misread. */
+        LOG_HEAD_3('H', 3);
 
         private final byte code;
         private final byte version;

@@ -6,6 +6,7 @@ import dev.stowage.volume.meta.Tree;
 import dev.stowage.volume.session.SessionObserver;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 
 /** Turns what happens to the session into dropped caches, broken handles and reports. */
@@ -29,6 +30,10 @@ public final class Consequences implements SessionObserver {
 
     void attributesChanged(long inode) {
         caches.ifPresent(listener -> listener.attributesChanged(inode));
+    }
+
+    void entryChanged(long directory) {
+        caches.ifPresent(listener -> listener.entryChanged(directory));
     }
 
     @Override
@@ -57,6 +62,11 @@ public final class Consequences implements SessionObserver {
         return open.inUse().stream()
                 .filter(inode -> decided.has(tree.orphan(inode)))
                 .toList();
+    }
+
+    @Override
+    public Set<Long> openForWriting() {
+        return open.writable();
     }
 
     @Override

@@ -29,6 +29,8 @@ public final class FileSystem {
     private final Locks locks;
     private final Gate gate;
     private final MountGroup group;
+    private final OutsideData outside;
+    private final Controls controls;
 
     public FileSystem(
             Context context,
@@ -47,9 +49,16 @@ public final class FileSystem {
         this.names = new Names(ledger, requests, open, group);
         this.attributes = new Attributes(ledger, requests, group);
         this.space = new Space(context, ledger, capacityBytes);
-        this.reads = new Reads(context, ledger, open, blocks);
+        this.outside = new OutsideData(context, ledger, space, gate);
+        this.reads = new Reads(context, ledger, open, blocks, outside);
         this.writes = new Writes(context, ledger, requests, open, space, consequences, gate);
         this.locks = new Locks(context, ledger, open);
+        Writers writers = new Writers(context, ledger, open);
+        this.controls = new Controls(
+                new Publisher(this, ledger, requests, open, writers, consequences),
+                new ChangeFeed(context),
+                writers,
+                outside);
     }
 
     public Directories directories() {
@@ -86,6 +95,15 @@ public final class FileSystem {
 
     public MountGroup group() {
         return group;
+    }
+
+    public Controls controls() {
+        return controls;
+    }
+
+    /** Sets where the bytes of lazy files come from. Until then they cannot be read. */
+    public void fetchFrom(Sources sources) {
+        outside.fetchFrom(sources);
     }
 
     /** Opens a file or a directory, and gives its handle. */

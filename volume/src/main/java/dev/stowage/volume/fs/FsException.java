@@ -11,6 +11,8 @@ public final class FsException extends RuntimeException {
         ENXIO(6),
         E2BIG(7),
         EAGAIN(11),
+        EACCES(13),
+        EBUSY(16),
         EEXIST(17),
         ENOTDIR(20),
         EISDIR(21),
@@ -27,7 +29,8 @@ public final class FsException extends RuntimeException {
         ENOTEMPTY(39),
         ENODATA(61),
         EOPNOTSUPP(95),
-        ESTALE(116);
+        ESTALE(116),
+        ECANCELED(125);
 
         private final int errno;
 

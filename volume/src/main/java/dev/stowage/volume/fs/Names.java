@@ -103,57 +103,56 @@ public final class Names {
 
     /** Removes a name: a directory's if {@code directory} is set, and otherwise any other. */
     public void remove(Caller caller, long parent, byte[] name, boolean directory) {
-        requests.run(caller, draft -> {
-            DirectoryEntry entry = find(draft, parent, name).orElseThrow(ENOENT::exception);
-            requireRemovable(draft, entry, directory);
-            leave(draft, parent, entry);
-            dropLink(draft, entry.inode());
-            draft.touch(parent);
-        });
+        requests.run(caller, draft -> remove(draft, parent, name, directory));
+    }
+
+    void remove(Draft draft, long parent, byte[] name, boolean directory) {
+        DirectoryEntry entry = find(draft, parent, name).orElseThrow(ENOENT::exception);
+        requireRemovable(draft, entry, directory);
+        leave(draft, parent, entry);
+        dropLink(draft, entry.inode());
+        draft.touch(parent);
     }
 
     public void rename(Caller caller, long fromParent, byte[] fromName, long toParent, byte[] toName, RenameMode mode) {
-        requests.run(caller, draft -> {
-            DirectoryEntry source = find(draft, fromParent, fromName).orElseThrow(ENOENT::exception);
-            Inodes.liveDirectory(draft, toParent);
-            DirectoryEntry target = find(draft, toParent, toName).orElse(null);
-            EEXIST.throwIf(target != null && mode == RenameMode.NO_REPLACE);
-            ENOENT.throwIf(target == null && mode == RenameMode.EXCHANGE);
-            if (target != null && target.inode() == source.inode()) {
-                return;
-            }
-            move(draft, source, fromParent, toParent);
-            leave(draft, fromParent, source);
-            if (target != null) {
-                leave(draft, toParent, target);
-                if (mode == RenameMode.EXCHANGE) {
-                    move(draft, target, toParent, fromParent);
-                    enter(
-                            draft,
-                            fromParent,
-                            new DirectoryEntry(fromName, target.inode(), target.type(), source.cookie()));
-                } else {
-                    requireRemovable(draft, target, source.type() == Inode.DIRECTORY);
-                    // A reader that has just looked the name up must still be able to open what it found.
-                    open.linger(target.inode(), REPLACED_STAYS);
-                    dropLink(draft, target.inode());
-                }
-            }
-            // Keeping a cookie lets a listing under way neither miss a replaced name nor meet a renamed file twice.
-            long cookie = target != null
-                    ? target.cookie()
-                    : fromParent == toParent
-                            ? source.cookie()
-                            : draft.identity().nextId();
-            enter(draft, toParent, new DirectoryEntry(toName, source.inode(), source.type(), cookie));
-            draft.touch(fromParent);
-            if (toParent != fromParent) {
-                draft.touch(toParent);
-            }
-        });
+        requests.run(caller, draft -> rename(draft, fromParent, fromName, toParent, toName, mode));
     }
 
-    private long make(Draft draft, Caller caller, long parent, byte[] name, int mode, long device, byte[] target) {
+    void rename(Draft draft, long fromParent, byte[] fromName, long toParent, byte[] toName, RenameMode mode) {
+        DirectoryEntry source = find(draft, fromParent, fromName).orElseThrow(ENOENT::exception);
+        Inodes.liveDirectory(draft, toParent);
+        DirectoryEntry target = find(draft, toParent, toName).orElse(null);
+        EEXIST.throwIf(target != null && mode == RenameMode.NO_REPLACE);
+        ENOENT.throwIf(target == null && mode == RenameMode.EXCHANGE);
+        if (target != null && target.inode() == source.inode()) {
+            return;
+        }
+        move(draft, source, fromParent, toParent);
+        leave(draft, fromParent, source);
+        if (target != null) {
+            leave(draft, toParent, target);
+            if (mode == RenameMode.EXCHANGE) {
+                move(draft, target, toParent, fromParent);
+                enter(draft, fromParent, new DirectoryEntry(fromName, target.inode(), target.type(), source.cookie()));
+            } else {
+                requireRemovable(draft, target, source.type() == Inode.DIRECTORY);
+                // A reader that has just looked the name up must still be able to open what it found.
+                open.linger(target.inode(), REPLACED_STAYS);
+                dropLink(draft, target.inode());
+            }
+        }
+        // Keeping a cookie lets a listing under way neither miss a replaced name nor meet a renamed file twice.
+        long cookie = target != null
+                ? target.cookie()
+                : fromParent == toParent ? source.cookie() : draft.identity().nextId();
+        enter(draft, toParent, new DirectoryEntry(toName, source.inode(), source.type(), cookie));
+        draft.touch(fromParent);
+        if (toParent != fromParent) {
+            draft.touch(toParent);
+        }
+    }
+
+    long make(Draft draft, Caller caller, long parent, byte[] name, int mode, long device, byte[] target) {
         Inode directory = group.show(Inodes.liveDirectory(draft, parent));
         EEXIST.throwIf(find(draft, parent, name).isPresent());
         ENOSPC.throwIf(Fields.decode(draft.view().get(draft.tree().usage())).get(Tree.USED_INODES) >= Limits.INODES);
@@ -177,7 +176,7 @@ public final class Names {
     }
 
     /** Finds a name, and makes the transaction depend on what it found. */
-    private static Optional<DirectoryEntry> find(Draft draft, long parent, byte[] name) {
+    static Optional<DirectoryEntry> find(Draft draft, long parent, byte[] name) {
         ENAMETOOLONG.throwIf(name.length > Limits.NAME_BYTES);
         byte[] key = draft.tree().entry(parent, name);
         byte[] row = draft.view().get(key);

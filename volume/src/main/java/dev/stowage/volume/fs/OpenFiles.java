@@ -15,6 +15,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /**
@@ -165,6 +166,14 @@ public final class OpenFiles implements AutoCloseable {
 
     synchronized boolean isOpen(long inode) {
         return counts.containsKey(inode);
+    }
+
+    /** The files with a handle that can still write. */
+    synchronized Set<Long> writable() {
+        return handles.values().stream()
+                .filter(open -> (open.flags() & (WRITABLE | BROKEN)) == WRITABLE)
+                .map(Open::inode)
+                .collect(Collectors.toSet());
     }
 
     synchronized List<Long> inUse() {

@@ -11,6 +11,7 @@ import dev.stowage.volume.session.Context;
 import dev.stowage.volume.session.Ledger;
 import dev.stowage.volume.session.State;
 import java.lang.foreign.MemorySegment;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -23,9 +24,11 @@ public final class Reads {
     private final Ledger ledger;
     private final OpenFiles open;
     private final BlockReader blocks;
+    private final OutsideData outside;
     private final Map<Long, ReadAhead> streams = new ConcurrentHashMap<>();
 
-    Reads(Context context, Ledger ledger, OpenFiles open, BlockReader blocks) {
+    Reads(Context context, Ledger ledger, OpenFiles open, BlockReader blocks, OutsideData outside) {
+        this.outside = outside;
         this.context = context;
         this.ledger = ledger;
         this.open = open;
@@ -37,7 +40,8 @@ public final class Reads {
             boolean alone,
             List<State.Wanted> wanted,
             List<State.Wanted> ahead,
-            List<State.Wanted> behind) {}
+            List<State.Wanted> behind,
+            List<Extents.Placed> outside) {}
 
     /** Gives the number of bytes read, which is short only at the file's end. */
     public int read(long handle, long inode, long offset, MemorySegment into) {
@@ -50,7 +54,10 @@ public final class Reads {
             Plan plan = ledger.read(state -> plan(state, handle, inode, offset, into, advice));
             try {
                 fetch(plan, into, advice.sequential());
-                return plan.length();
+                if (plan.outside().isEmpty()
+                        || outside.copy(inode, plan.outside(), offset, into, advice.sequential())) {
+                    return plan.length();
+                }
             } catch (CorruptDataException e) {
                 // The blocks may have been replaced and deleted since the plan was made. The same plan twice is damage.
                 if (plan.wanted().equals(unreadable)) {
@@ -104,13 +111,15 @@ public final class Reads {
         open.requireSound(handle);
         long size = Inodes.get(state, number).size();
         int length = Math.clamp(size - offset, 0, (int) into.byteSize());
+        List<Extents.Placed> unfetched = new ArrayList<>();
         return new Plan(
                 length,
                 // Who begins a larger file at its start mostly reads on.
                 offset > 0 || size <= SMALL_FILE_BYTES,
-                state.read(number, offset, into.asSlice(0, length)),
+                state.read(number, offset, into.asSlice(0, length), unfetched::add),
                 state.blocksOf(number, advice.fetchFrom(), advice.fetchTo()),
-                state.blocksOf(number, advice.releaseFrom(), advice.releaseTo()));
+                state.blocksOf(number, advice.releaseFrom(), advice.releaseTo()),
+                unfetched);
     }
 
     private void fetch(Plan plan, MemorySegment into, boolean sequential) {

@@ -26,19 +26,9 @@ final class Requests {
 
     /** Commits a change at most once, and gives the inode number that the drafter gave. */
     long commit(Caller caller, ToLongFunction<Draft> drafter) {
-        if (caller.resent()) {
-            Optional<Fields> done = ledger.read(state -> state
-                    .view()
-                    .under(Keys.requests(state.identity().session()), Integer.MAX_VALUE, (_, row) -> Fields.decode(row))
-                    .stream()
-                    .filter(row -> row.get(0) == caller.request())
-                    .findFirst());
-            if (done.isPresent()) {
-                ledger.flush(0);
-                return done.get().get(1);
-            }
-            // The rows went with the old session, so nobody can tell.
-            FsException.Code.EIO.throwIf(open.sessionReplaced());
+        Optional<Long> done = earlierResult(caller);
+        if (done.isPresent()) {
+            return done.get();
         }
         return ledger.commit(draft -> {
             gate.requireOpen(draft);
@@ -51,6 +41,25 @@ final class Requests {
             }
             return result;
         });
+    }
+
+    /** What the drafter gave, if an earlier process has carried the request out. */
+    Optional<Long> earlierResult(Caller caller) {
+        if (caller.resent()) {
+            Optional<Fields> done = ledger.read(state -> state
+                    .view()
+                    .under(Keys.requests(state.identity().session()), Integer.MAX_VALUE, (_, row) -> Fields.decode(row))
+                    .stream()
+                    .filter(row -> row.get(0) == caller.request())
+                    .findFirst());
+            if (done.isPresent()) {
+                ledger.flush(0);
+                return Optional.of(done.get().get(1));
+            }
+            // The rows went with the old session, so nobody can tell.
+            FsException.Code.EIO.throwIf(open.sessionReplaced());
+        }
+        return Optional.empty();
     }
 
     void run(Caller caller, Consumer<Draft> drafter) {

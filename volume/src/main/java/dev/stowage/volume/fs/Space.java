@@ -9,7 +9,7 @@ import dev.stowage.volume.session.Ledger;
 import dev.stowage.volume.session.State;
 import java.util.function.LongSupplier;
 
-/** The volume's size and what is used of it. Files count by the bytes that their extents cover. */
+/** The volume's size and what is used of it. Files count by the bytes that their extents cover, once fetched. */
 public final class Space {
     private final Context context;
     private final Ledger ledger;
@@ -28,7 +28,11 @@ public final class Space {
     }
 
     public Usage usage() {
-        return ledger.read(state -> usage(state.view(), state.dirtyBytes()));
+        return ledger.read(this::usage);
+    }
+
+    Usage usage(State state) {
+        return usage(state.view(), state.dirtyBytes());
     }
 
     /** As far as the log has told this node. Never waits for Ceph. */
@@ -43,6 +47,7 @@ public final class Space {
         }
         state.sealAll();
         long covered = Extents.overlapping(state.view(), state.tree(), inode, from, to).stream()
+                .filter(placed -> placed.extent().takesSpace())
                 .mapToLong(extent -> Math.min(to, extent.end()) - Math.max(from, extent.offset()))
                 .sum();
         return usage(state.view(), 0).freeBytes() >= to - from - covered;

@@ -48,7 +48,8 @@ public final class Checkpoints {
         PartWriter parts = new PartWriter(pool, id);
         snapshot.scan(View.after(Keys.CURSOR), Keys.END, parts);
         parts.flush();
-        Head head = new Head(pool, id, parts.count, parts.bytes, cursor, log.needsFormat2(snapshot));
+        Head head = new Head(
+                pool, id, parts.count, parts.bytes, cursor, log.needsFormat2(snapshot), snapshot.has(Keys.HAS_OUTSIDE));
         if (!log.replaceHead(previous.version(), head)) {
             return false;
         }

@@ -12,7 +12,7 @@ import java.util.List;
 /** Reaches the mounts that watch a family's log, for a caller that appends without a session. Calls block. */
 public record Followers(Replica replica) {
     /** What a mount adds to its reply. One that reads only format 1 adds nothing. */
-    public static final int FORMAT = 2;
+    public static final int FORMAT = 3;
 
     private static final Duration REPLY_TIME = Duration.ofSeconds(1);
     private static final int STEPS_AT_ONCE = 4;

@@ -11,8 +11,14 @@ import java.lang.foreign.MemorySegment;
  *
  * @param bytes the size of the checkpoint's parts together
  * @param format2 whether a reader of format 1 would misread the checkpoint or the log
+ * @param format3 whether a reader of format 2 would too
  */
-public record Head(String pool, long checkpoint, int parts, long bytes, Cursor cursor, boolean format2) {
+public record Head(
+        String pool, long checkpoint, int parts, long bytes, Cursor cursor, boolean format2, boolean format3) {
+    public Head(String pool, long checkpoint, int parts, long bytes, Cursor cursor, boolean format2) {
+        this(pool, checkpoint, parts, bytes, cursor, format2, false);
+    }
+
     public Head(String pool, long checkpoint, int parts, long bytes, Cursor cursor) {
         this(pool, checkpoint, parts, bytes, cursor, false);
     }
@@ -24,16 +30,17 @@ public record Head(String pool, long checkpoint, int parts, long bytes, Cursor c
                 .number(parts)
                 .number(bytes)
                 .raw(cursor.row());
-        return MemorySegment.ofArray(Frame.wrap(kind(format2), out.toBytes()));
+        return MemorySegment.ofArray(Frame.wrap(kind(format2, format3), out.toBytes()));
     }
 
     static Head unframe(byte[] frame) {
-        boolean format2 = frame.length > 0 && frame[0] == 2;
-        Decoder in = new Decoder(Frame.unwrap(kind(format2), frame, 0));
-        return new Head(in.text(), in.number(), in.count(), in.number(), Cursor.decode(in), format2);
+        boolean format3 = frame.length > 0 && frame[0] == 3;
+        boolean format2 = format3 || (frame.length > 0 && frame[0] == 2);
+        Decoder in = new Decoder(Frame.unwrap(kind(format2, format3), frame, 0));
+        return new Head(in.text(), in.number(), in.count(), in.number(), Cursor.decode(in), format2, format3);
     }
 
-    private static Frame.Kind kind(boolean format2) {
-        return format2 ? Frame.Kind.LOG_HEAD_2 : Frame.Kind.LOG_HEAD;
+    private static Frame.Kind kind(boolean format2, boolean format3) {
+        return format3 ? Frame.Kind.LOG_HEAD_3 : format2 ? Frame.Kind.LOG_HEAD_2 : Frame.Kind.LOG_HEAD;
     }
 }

@@ -61,6 +61,15 @@ public final class Replica {
         observer = newObserver;
     }
 
+    /** Adds an observer after the present one. Call it under the monitor. */
+    public void alsoObserve(Observer second) {
+        Observer first = observer;
+        observer = advance -> {
+            first.advanced(advance);
+            second.advanced(advance);
+        };
+    }
+
     /** Sets who hears, under the monitor, of blocks that no file needs any more. It may miss some. */
     public void onAbandoned(Consumer<Block> listener) {
         abandoned = listener;
@@ -200,7 +209,11 @@ public final class Replica {
     }
 
     private void moveTo(Layer changes, Cursor next) {
-        if (log.needsFormat2(changes)) {
+        if (changes.has(Keys.HAS_OUTSIDE)) {
+            changes.delete(Keys.CURSOR);
+            changes.delete(Keys.CURSOR_2);
+            changes.put(Keys.CURSOR_3, next.row());
+        } else if (log.needsFormat2(changes)) {
             changes.delete(Keys.CURSOR);
             changes.put(Keys.CURSOR_2, next.row());
         } else {

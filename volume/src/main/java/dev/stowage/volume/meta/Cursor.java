@@ -19,6 +19,7 @@ public record Cursor(Segment segment, int offset) {
     public static Optional<Cursor> find(View view) {
         return Optional.ofNullable(view.get(Keys.CURSOR))
                 .or(() -> Optional.ofNullable(view.get(Keys.CURSOR_2)))
+                .or(() -> Optional.ofNullable(view.get(Keys.CURSOR_3)))
                 .map(row -> decode(new Decoder(row)));
     }
 

@@ -12,6 +12,11 @@ public sealed interface Extent {
 
     void encode(Encoder out);
 
+    /** Whether its bytes count against the volume's size. */
+    default boolean takesSpace() {
+        return !(this instanceof Outside);
+    }
+
     /** Bytes of a block. */
     record Stored(long length, long block, long offset) implements Extent {
         @Override
@@ -57,6 +62,23 @@ public sealed interface Extent {
         }
     }
 
+    /**
+     * Bytes that have not been fetched from an outside source. They do not count against the volume's size.
+     *
+     * @param reference names one version of an object, in terms that only the source knows
+     */
+    record Outside(long length, long offset, String source, String reference) implements Extent {
+        @Override
+        public Extent slice(long from, long newLength) {
+            return new Outside(newLength, offset + from, source, reference);
+        }
+
+        @Override
+        public void encode(Encoder out) {
+            out.octet(4).number(length).number(offset).text(source).text(reference);
+        }
+    }
+
     /** Bytes that are still in the writer's journal. Never in the log. */
     record Staged(long length, long stage, long offset) implements Extent {
         @Override
@@ -76,6 +98,7 @@ public sealed interface Extent {
             case 1 -> new Stored(in.number(), in.number(), in.number());
             case 2 -> new Inline(in.bytes());
             case 3 -> new Reserved(in.number());
+            case 4 -> new Outside(in.number(), in.number(), in.text(), in.text());
             case 255 -> new Staged(in.number(), in.number(), in.number());
             default -> throw Decoder.unknown("file extent", type);
         };

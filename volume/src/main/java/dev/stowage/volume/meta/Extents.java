@@ -59,6 +59,7 @@ public final class Extents {
         }
         Fields file = Fields.decode(row);
         long growth = 0;
+        long usedGrowth = 0;
         if (file.get(Inode.ALLOCATED) > 0) {
             for (Placed old : overlapping(state, tree, inode, from, to)) {
                 state.delete(tree.extent(inode, old.end()));
@@ -71,18 +72,20 @@ public final class Extents {
                 long dropped = Math.min(to, old.end()) - Math.max(from, old.offset());
                 hold(state, tree, old.extent(), -dropped);
                 growth -= dropped;
+                usedGrowth -= old.extent().takesSpace() ? dropped : 0;
             }
         }
         if (extent != null) {
             put(state, tree, inode, new Placed(from, extent));
             hold(state, tree, extent, extent.length());
             growth += extent.length();
+            usedGrowth += extent.takesSpace() ? extent.length() : 0;
         }
         file = file.with(Inode.ALLOCATED, file.get(Inode.ALLOCATED) + growth);
         state.put(
                 tree.inode(inode),
                 file.with(Inode.DATA_VERSION, file.get(Inode.DATA_VERSION) + 1).encode());
-        Fields.add(state, tree.usage(), Tree.USED_BYTES, growth);
+        Fields.add(state, tree.usage(), Tree.USED_BYTES, usedGrowth);
         return true;
     }
 

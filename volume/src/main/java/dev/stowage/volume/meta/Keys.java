@@ -16,6 +16,9 @@ public final class Keys {
     /** The cursor of a replica of format 2. A release that reads only format 1 finds none, and starts again from the log. */
     public static final byte[] CURSOR_2 = {'A'};
 
+    /** Likewise, of format 3. */
+    public static final byte[] CURSOR_3 = {'B'};
+
     public static final byte[] CURSOR = {'a'};
     public static final byte[] BLOCKS = {'b'};
     public static final byte[] LAST_EPOCH = {'c'};
@@ -32,6 +35,7 @@ public final class Keys {
     public static final byte[] TREES = {'t'};
     public static final byte[] UNREFERENCED = {'u'};
     public static final byte[] BRANCHED = {'v'};
+    public static final byte[] HAS_OUTSIDE = {'w'};
     public static final byte[] BROKEN_EPOCHS = {'z'};
 
     private Keys() {}

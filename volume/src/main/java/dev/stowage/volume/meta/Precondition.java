@@ -90,6 +90,22 @@ public sealed interface Precondition {
         }
     }
 
+    /** One extent of the file covers this range, and there points to the same bytes of the same source. */
+    record StillOutside(Tree tree, long inode, long offset, Extent extent) implements Precondition {
+        @Override
+        public boolean holds(View view) {
+            long end = offset + extent.length();
+            return extent instanceof Extent.Outside
+                    && Extents.first(view, tree, inode, offset, end, 1).stream()
+                            .anyMatch(found -> found.clip(offset, end).equals(new Extents.Placed(offset, extent)));
+        }
+
+        @Override
+        public void encode(Encoder out) {
+            extent.encode(out.octet(7).number(tree.number()).number(inode).number(offset));
+        }
+    }
+
     /** The key is as it is in this view, present or not. */
     static Precondition unchanged(View view, byte[] key) {
         byte[] value = view.get(key);
@@ -105,6 +121,7 @@ public sealed interface Precondition {
             case 4 -> new Empty(in.bytes(), in.bytes());
             case 5 -> new Lockable(new Tree(in.count()), in.number(), in.count(), RangeLock.decode(in));
             case 6 -> new Alone(new Tree(in.count()), in.count());
+            case 7 -> new StillOutside(new Tree(in.count()), in.number(), in.number(), Extent.decode(in));
             default -> throw Decoder.unknown("precondition", type);
         };
     }

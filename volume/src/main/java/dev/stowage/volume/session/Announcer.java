@@ -24,11 +24,13 @@ final class Announcer {
     private final IntSupplier self;
 
     private final Runnable awaitCachesDropped;
+    private final Survey survey;
     private final Monitor announcing;
     private volatile long announced;
     private volatile ObjectStore.@Nullable Watch watch;
 
-    Announcer(Context context, Peers peers, IntSupplier self, Runnable awaitCachesDropped) {
+    Announcer(Context context, Peers peers, IntSupplier self, Runnable awaitCachesDropped, Survey survey) {
+        this.survey = survey;
         this.context = context;
         this.peers = peers;
         this.self = self;
@@ -111,6 +113,9 @@ final class Announcer {
             return CompletableFuture.completedFuture(new byte[0]);
         }
         long position = in.number();
+        if (in.hasMore()) {
+            return survey.answer(in);
+        }
         return context.platform()
                 .spawn(() -> {
                     if (context.replica().position() < position) {

@@ -1,18 +1,25 @@
 package dev.stowage.volume.session;
 
+import dev.stowage.volume.kv.Layer;
+import dev.stowage.volume.kv.View;
 import dev.stowage.volume.meta.Change;
+import dev.stowage.volume.meta.Gang;
 import dev.stowage.volume.meta.Inode;
 import dev.stowage.volume.meta.Precondition;
 import dev.stowage.volume.meta.Transaction;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A transaction being written against the present state. It may be written several times, if it meets a conflict. */
 public final class Draft extends State {
     private final boolean alone;
     private final long now;
-    private final List<Precondition> preconditions = new ArrayList<>();
-    private final List<Change> changes = new ArrayList<>();
+    private final List<Transaction> earlier = new ArrayList<>();
+    private List<Precondition> preconditions = new ArrayList<>();
+    private List<Change> changes = new ArrayList<>();
+    private @Nullable Layer afterEarlier;
 
     Draft(Context context, Backlog backlog, boolean alone) {
         super(context, backlog);
@@ -67,11 +74,37 @@ public final class Draft extends State {
         set(inode, Inode.CTIME, now);
     }
 
-    public boolean isEmpty() {
-        return changes.isEmpty();
+    @Override
+    public View view() {
+        return afterEarlier == null ? super.view() : afterEarlier;
     }
 
-    Transaction transaction() {
-        return new Transaction(preconditions, changes);
+    /** Ends the transaction and gives it. Another of the same gang begins, whose {@link #view} has its changes. */
+    public Transaction next() {
+        Transaction ended = new Transaction(preconditions, changes);
+        afterEarlier = afterEarlier == null ? new Layer(super.view()) : afterEarlier;
+        if (!new Gang(0, List.of(ended)).apply(afterEarlier, Long.MAX_VALUE)) {
+            throw new IllegalStateException("A transaction does not pass in the state that it was drafted in.");
+        }
+        earlier.add(ended);
+        startOver();
+        return ended;
+    }
+
+    /** Forgets what was drafted since {@link #next}. */
+    public void startOver() {
+        preconditions = new ArrayList<>();
+        changes = new ArrayList<>();
+    }
+
+    public boolean isEmpty() {
+        return changes.isEmpty() && earlier.isEmpty();
+    }
+
+    List<Transaction> transactions() {
+        Transaction last = new Transaction(preconditions, changes);
+        return earlier.isEmpty()
+                ? List.of(last)
+                : Stream.concat(earlier.stream(), Stream.of(last)).toList();
     }
 }

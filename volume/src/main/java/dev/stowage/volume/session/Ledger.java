@@ -12,6 +12,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -74,7 +75,7 @@ public final class Ledger {
             return Optional.of(new Outcome<>(result, false));
         }
         Pending.Kind kind = draft.alone() ? Pending.Kind.EAGER : Pending.Kind.AWAITED;
-        Pending pending = live.backlog().submit(List.of(draft.transaction()), kind, Stage.EMPTY, 0);
+        Pending pending = live.backlog().submit(draft.transactions(), kind, Stage.EMPTY, 0);
         return draft.alone() || awaitVerdict(live.backlog(), pending)
                 ? Optional.of(new Outcome<>(result, !draft.alone()))
                 : Optional.empty();
@@ -165,6 +166,11 @@ public final class Ledger {
     /** The family's sessions, oldest first, but for those on other trees that have long been silent. Under the monitor. */
     public List<SessionRecord> presentSessions() {
         return session.present();
+    }
+
+    /** Asks the family's other mounts which of these files they are writing. */
+    public Survey.Result survey(Set<Long> inodes) {
+        return session.survey().ask(read(State::identity).session(), inodes);
     }
 
     public void wake() {

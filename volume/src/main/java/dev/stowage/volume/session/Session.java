@@ -35,6 +35,7 @@ public final class Session {
     private final Peers peers;
     private final Relatives relatives;
     private final Verdicts verdicts;
+    private final Survey survey;
     private final Announcer announcer;
     private final Journals journals;
     private final SessionObserver observer;
@@ -59,7 +60,8 @@ public final class Session {
         this.peers = new Peers(context.platform());
         this.relatives = new Relatives(context.platform());
         this.verdicts = new Verdicts(context, observer);
-        this.announcer = new Announcer(context, peers, this::id, observer::awaitCachesDropped);
+        this.survey = new Survey(context, () -> Optional.ofNullable(live).map(Live::backlog), observer);
+        this.announcer = new Announcer(context, peers, this::id, observer::awaitCachesDropped, survey);
         this.journals = new Journals(context, folder, observer);
         this.keeping = new Monitor(context.platform());
     }
@@ -169,6 +171,10 @@ public final class Session {
                                             + context.tuning().patience().toSeconds() + " s.");
         }
         return now;
+    }
+
+    Survey survey() {
+        return survey;
     }
 
     /** The present epoch, whatever the state of its lease. */

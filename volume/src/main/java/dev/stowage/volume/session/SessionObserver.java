@@ -21,6 +21,11 @@ public interface SessionObserver {
     /** The files without a name that this mount still uses. */
     List<Long> heldOrphans(View decided);
 
+    /** The files that this mount has open for writing. */
+    default Set<Long> openForWriting() {
+        return Set.of();
+    }
+
     /** A new session has begun, so the locks of the one before are gone. */
     void locksLost();
 

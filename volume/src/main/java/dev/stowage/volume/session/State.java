@@ -15,6 +15,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Consumer;
 
 /** The volume as this mount serves it. Valid only within the call that it was given to, which holds the monitor. */
 public class State {
@@ -85,13 +86,20 @@ public class State {
 
     /** Fills a buffer with what this node has of a range of a file, and gives the parts that must come from blocks. */
     public List<Wanted> read(long inode, long from, MemorySegment into) {
+        return read(inode, from, into, _ -> {
+            throw new IllegalStateException("Inode " + inode + " has bytes that lie in an outside source.");
+        });
+    }
+
+    /** As the other, and hands over the parts that must come from an outside source. */
+    public List<Wanted> read(long inode, long from, MemorySegment into, Consumer<Extents.Placed> outside) {
         long to = from + into.byteSize();
         List<Wanted> wanted = new ArrayList<>();
         DirtyFile dirty = backlog.dirty().get(inode);
         long[] done = {from};
         if (dirty != null) {
             dirty.visit(Inode.find(view(), tree(), inode).orElseThrow(), from, to, (offset, span) -> {
-                readClean(inode, done[0], offset, from, into, wanted);
+                readClean(inode, done[0], offset, from, into, wanted, outside);
                 backlog.journal()
                         .read(
                                 span.position(),
@@ -99,11 +107,18 @@ public class State {
                 done[0] = offset + span.length();
             });
         }
-        readClean(inode, done[0], to, from, into, wanted);
+        readClean(inode, done[0], to, from, into, wanted, outside);
         return wanted;
     }
 
-    private void readClean(long inode, long from, long to, long base, MemorySegment into, List<Wanted> wanted) {
+    private void readClean(
+            long inode,
+            long from,
+            long to,
+            long base,
+            MemorySegment into,
+            List<Wanted> wanted,
+            Consumer<Extents.Placed> outside) {
         long done = from;
         for (Extents.Placed whole : Extents.overlapping(view(), tree(), inode, from, to)) {
             Extents.Placed part = whole.clip(from, to);
@@ -114,6 +129,7 @@ public class State {
                 case Extent.Stored stored -> wanted.add(wanted(part.offset() - base, stored));
                 case Extent.Inline inline -> target.copyFrom(MemorySegment.ofArray(inline.bytes()));
                 case Extent.Reserved _ -> target.fill((byte) 0);
+                case Extent.Outside _ -> outside.accept(part);
                 case Extent.Staged staged ->
                     backlog.stage(staged.stage()).read(backlog.journal(), staged.offset(), target.asByteBuffer());
             }

@@ -111,6 +111,7 @@ final class Node {
                                         lastLoss = simulator.now();
                                         lossReports++;
                                     });
+                            mount.fileSystem().fetchFrom(Workload.source(simulator));
                             if (freshKernel) {
                                 mount.fileSystem().beginConnection();
                                 freshKernel = freshKernel && starting.death().isDone();

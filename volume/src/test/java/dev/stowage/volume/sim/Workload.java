@@ -6,6 +6,7 @@ import dev.stowage.volume.Shell;
 import dev.stowage.volume.TestStore;
 import dev.stowage.volume.fs.FsException;
 import dev.stowage.volume.fs.Names;
+import dev.stowage.volume.fs.Sources;
 import dev.stowage.volume.meta.Change;
 import dev.stowage.volume.meta.Inode;
 import dev.stowage.volume.meta.RangeLock;
@@ -80,8 +81,9 @@ final class Workload {
 
     /** Things that only one program of a node does, because it is their only writer. */
     void writeSomething(Program program) {
-        switch (simulator.random().nextInt(3)) {
+        switch (simulator.random().nextInt(4)) {
             case 0 -> replaceDocument(program);
+            case 2 -> publishDocument(program);
             case 1 -> overwriteSlot(program);
             default -> append(program);
         }
@@ -153,6 +155,38 @@ final class Workload {
                         Shell.name(node.name),
                         Names.RenameMode.REPLACE));
         documents.get(node).promised.put(version, promise(program, file, began, "document " + version));
+    }
+
+    /** Replaces the document with a lazy file, in a gang that fails if it is carried out twice. */
+    private void publishDocument(Program program) {
+        Node node = program.node;
+        long version = ++documents.get(node).begun;
+        long began = simulator.now();
+        String draft = node.name + ".draft" + version;
+        String manifest = Shell.fields(
+                        "outside", draft, "-", document(node, version).length, 1, "644", nodes.indexOf(node), version)
+                + Shell.fields("move", draft, "*", node.name, "*");
+        String once = Shell.fields("outside", draft + ".once", "-", 0, 1, "644", node.name, "");
+        try {
+            program.run((files, caller) -> new Shell(files).publish(caller, manifest + once));
+        } catch (FsException e) {
+            // A session was replaced under the request, or the last writer has not yet released the document.
+            assertThat(e.code()).isIn(FsException.Code.EIO, FsException.Code.EBUSY);
+            return;
+        }
+        documents.get(node).promised.put(version, new Promise(node, began, false, "lazy document " + version));
+    }
+
+    /** The source of lazy documents, which is slow and now and then fails. */
+    static Sources source(Simulator simulator) {
+        return (writer, version, offset, length) -> {
+            simulator.sleep(simulator.upTo(Duration.ofMillis(30)));
+            if (simulator.random().nextInt(10) == 0) {
+                throw new Sources.Failure("Throttled.", false);
+            }
+            return Arrays.copyOfRange(
+                    document(Integer.parseInt(writer), Long.parseLong(version)), (int) offset, (int) offset + length);
+        };
     }
 
     private void readDocument(Program program, Node writer) {
@@ -301,11 +335,12 @@ final class Workload {
     }
 
     private byte[] document(Node node, long version) {
+        return document(nodes.indexOf(node), version);
+    }
+
+    private static byte[] document(int writer, long version) {
         int[] sizes = {8, 200, 3000, 20_000, 40_000, 170_000};
-        return versioned(
-                2L + nodes.indexOf(node),
-                version,
-                sizes[Math.floorMod(version * 7 + nodes.indexOf(node), sizes.length)]);
+        return versioned(2L + writer, version, sizes[Math.floorMod(version * 7 + writer, sizes.length)]);
     }
 
     private static byte[] versioned(long kind, long version, int length) {
