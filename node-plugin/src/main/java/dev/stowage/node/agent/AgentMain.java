@@ -71,7 +71,7 @@ public final class AgentMain {
                     .with(cache.pacer())
                     .with(settings.tuning());
             CacheDuties duties = new CacheDuties(settings, cache, cluster, stores);
-            Mounter mounter = new Mounter(host, stores, events, new Turns());
+            Mounter mounter = new Mounter(host, stores, events, new Turns(), new SourceRoutes(cluster::secret));
             ServedVolumes volumes = new ServedVolumes(descriptors, mounter, events);
             AgentServer server =
                     new AgentServer(run.agentSocket(), new Requests(descriptors, volumes, stores, cluster));

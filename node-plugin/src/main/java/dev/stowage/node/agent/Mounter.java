@@ -23,7 +23,7 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 
 /** Opens volumes: behind a FUSE connection, or just to settle a journal. For one volume, each waits for the other. */
-record Mounter(Host host, Stores stores, PodEvents events, Turns turns) {
+record Mounter(Host host, Stores stores, PodEvents events, Turns turns, SourceRoutes routes) {
     private static final System.Logger LOG = System.getLogger(Mounter.class.getName());
     private static final long WORKER_PATIENCE_SECONDS = 30;
     private static final Duration TURN_PATIENCE = Duration.ofMinutes(1);
@@ -40,6 +40,11 @@ record Mounter(Host host, Stores stores, PodEvents events, Turns turns) {
         Mount mount = null;
         try {
             mount = mount(lease, ticket.access(), ticket.handle(), Objects.requireNonNullElse(ticket.site(), ""));
+            mount.fileSystem()
+                    .fetchFrom(new WorkerSources(
+                            routes,
+                            mount::isRelatedTo,
+                            message -> events.warn(ticket.handle(), "SourceUnreadable", message)));
             return new Running(lease, mount, FuseServer.start(held.descriptor(), mount, resumed));
         } catch (RuntimeException e) {
             if (mount != null) {
