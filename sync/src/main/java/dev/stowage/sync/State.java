@@ -1,0 +1,124 @@
+package dev.stowage.sync;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.UUID;
+import org.h2.mvstore.DataUtils;
+import org.h2.mvstore.MVStore;
+import org.h2.mvstore.MVStoreException;
+
+/**
+ * What a binding remembers between runs. A crash leaves it as of the last {@link #commit}. It may lag behind the sides,
+ * or be lost, at the price of comparing contents; it never runs ahead of them. While open it is locked.
+ */
+final class State implements AutoCloseable {
+    private static final String FORMAT = "1";
+
+    final Table<Agreed> base;
+    final Table<Dispute> disputes;
+    /** The steps that may have staged something, by the id of their upload. */
+    final Table<Step> staged;
+    /** The steps of a gang that is being published, which are not yet known to be done. */
+    final Table<Step> gang;
+
+    private final Table<String> facts;
+    private final MVStore store;
+
+    private State(MVStore store) {
+        this.store = store;
+        base = new Table<>(store, "base", Agreed.CODEC);
+        disputes = new Table<>(store, "disputes", Dispute.CODEC);
+        staged = new Table<>(store, "staged", Step.CODEC);
+        gang = new Table<>(store, "gang", Step.CODEC);
+        facts = new Table<>(store, "facts", Table.TEXT);
+    }
+
+    static State open(Path folder) throws IOException {
+        Path file = folder.toAbsolutePath().resolve("base.mv");
+        if (Files.isSymbolicLink(folder) || Files.isSymbolicLink(file)) {
+            throw new UnavailableException("The state in " + folder + " is a symbolic link. Remove it.");
+        }
+        Files.createDirectories(folder);
+        try {
+            MVStore store = openStore(file);
+            try {
+                var state = new State(store);
+                String format = state.facts.get("format");
+                if (format != null && !format.equals(FORMAT)) {
+                    throw new UnavailableException("The state in " + folder + " is of a newer Stowage. Upgrade.");
+                }
+                return state;
+            } catch (IOException | RuntimeException e) {
+                store.closeImmediately();
+                throw e;
+            }
+        } catch (MVStoreException e) {
+            throw new UnavailableException(
+                    e.getErrorCode() == DataUtils.ERROR_FILE_LOCKED
+                            ? "Another run is using " + folder + ". Wait for it to end."
+                            : "Cannot read %s (%s). If it is damaged, remove it: the next run then compares contents and deletes nothing."
+                                    .formatted(file, e.getMessage()),
+                    e);
+        }
+    }
+
+    /** A store that writes only when it is told to, and may reuse space at once. */
+    static MVStore openStore(Path file) {
+        MVStore store = new MVStore.Builder()
+                .fileName(file.toAbsolutePath().toString())
+                .autoCommitDisabled()
+                .autoCommitBufferSize(0)
+                .cacheSize(8)
+                .compress()
+                .open();
+        store.setRetentionTime(0);
+        return store;
+    }
+
+    /** Forgets all that was agreed, unless it was between these very sides. */
+    void bind(String localIdentity, String remoteIdentity) {
+        String sides = Digests.name(localIdentity, remoteIdentity);
+        if (!sides.equals(facts.get("sides"))) {
+            base.clear();
+            disputes.clear();
+            endGang();
+            facts.put("format", FORMAT);
+            facts.put("sides", sides);
+            facts.put("binding", UUID.randomUUID().toString());
+        }
+    }
+
+    String binding() {
+        return requireNonNull(facts.get("binding"));
+    }
+
+    boolean gangBegun() {
+        return facts.has("begun");
+    }
+
+    void markGangBegun() {
+        facts.put("begun", "");
+    }
+
+    void endGang() {
+        gang.clear();
+        facts.remove("begun");
+    }
+
+    void commit() {
+        if (store.hasUnsavedChanges()) {
+            store.compact(50, 1 << 20);
+            store.commit();
+            store.sync();
+        }
+    }
+
+    /** Drops what was not committed. */
+    @Override
+    public void close() {
+        store.closeImmediately();
+    }
+}
