@@ -135,30 +135,32 @@ public record StorageSLAStatus(
     }
 
     public StorageSLAStatus withConditions(@Nullable Long generation, List<Condition> newConditions) {
-        return new StorageSLAStatus(
-                generation,
-                newConditions,
-                storeId,
-                storageClassName,
-                decision,
-                utilization,
-                lowerBound,
-                provenOptimal,
-                grantedRate,
-                sites,
-                bestEffortUploads,
-                chunks,
-                reserved,
-                bottlenecks,
-                ratesThatWouldFit,
-                summary,
-                cache);
+        return with(generation, newConditions, storeId, storageClassName, bestEffortUploads, cache);
     }
 
     public StorageSLAStatus withStore(@Nullable String newStoreId, @Nullable String newStorageClassName) {
+        return with(observedGeneration, conditions, newStoreId, newStorageClassName, bestEffortUploads, cache);
+    }
+
+    public StorageSLAStatus withBestEffortUploads(List<BestEffortUpload> uploads) {
+        return with(observedGeneration, conditions, storeId, storageClassName, uploads, cache);
+    }
+
+    public StorageSLAStatus withCache(@Nullable CacheStatus newCache) {
+        return with(observedGeneration, conditions, storeId, storageClassName, bestEffortUploads, newCache);
+    }
+
+    /** The same decision and grant, with all that changes between decisions. */
+    private StorageSLAStatus with(
+            @Nullable Long generation,
+            List<Condition> newConditions,
+            @Nullable String newStoreId,
+            @Nullable String newStorageClassName,
+            List<BestEffortUpload> uploads,
+            @Nullable CacheStatus newCache) {
         return new StorageSLAStatus(
-                observedGeneration,
-                conditions,
+                generation,
+                newConditions,
                 newStoreId,
                 newStorageClassName,
                 decision,
@@ -167,49 +169,7 @@ public record StorageSLAStatus(
                 provenOptimal,
                 grantedRate,
                 sites,
-                bestEffortUploads,
-                chunks,
-                reserved,
-                bottlenecks,
-                ratesThatWouldFit,
-                summary,
-                cache);
-    }
-
-    public StorageSLAStatus withBestEffortUploads(List<BestEffortUpload> uploads) {
-        return new StorageSLAStatus(
-                observedGeneration,
-                conditions,
-                storeId,
-                storageClassName,
-                decision,
-                utilization,
-                lowerBound,
-                provenOptimal,
-                grantedRate,
-                sites,
                 uploads,
-                chunks,
-                reserved,
-                bottlenecks,
-                ratesThatWouldFit,
-                summary,
-                cache);
-    }
-
-    public StorageSLAStatus withCache(@Nullable CacheStatus newCache) {
-        return new StorageSLAStatus(
-                observedGeneration,
-                conditions,
-                storeId,
-                storageClassName,
-                decision,
-                utilization,
-                lowerBound,
-                provenOptimal,
-                grantedRate,
-                sites,
-                bestEffortUploads,
                 chunks,
                 reserved,
                 bottlenecks,
