@@ -46,6 +46,7 @@ public final class DebianPackages {
                             new Need("fuse3", "fusermount3"),
                             new Need("fio", "fio"),
                             new Need("git", "git"),
+                            new Need("curl", "curl"),
                             new Need("rsync", "rsync"),
                             new Need("sqlite3", "sqlite3"),
                             new Need("postgresql", "pg_ctlcluster"),
