@@ -15,7 +15,7 @@ rules:
   - {apiGroups: [""], resources: [pods], verbs: [get, list, watch, delete]}
   - {apiGroups: [apps], resources: [daemonsets, controllerrevisions], verbs: [get, list, watch]}
   # The gateways of VolumeExports.
-  - {apiGroups: [""], resources: [persistentvolumeclaims], verbs: [create, patch, delete]}
+  - {apiGroups: [""], resources: [persistentvolumeclaims], verbs: [create, delete]}
   - {apiGroups: [""], resources: [services], verbs: [list]}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -40,7 +40,7 @@ rules:
   # Why a worker or a gateway is not ready.
   - {apiGroups: [""], resources: [pods, events], verbs: [list]}
   # A gateway has a PersistentVolume of its own.
-  - {apiGroups: [""], resources: [persistentvolumes], verbs: [create, patch, delete]}
+  - {apiGroups: [""], resources: [persistentvolumes], verbs: [create, delete]}
   # The volume that a resource's claim is bound to.
   - {apiGroups: [""], resources: [persistentvolumeclaims, persistentvolumes], verbs: [get]}
   # A store's key stays until its last PersistentVolume and snapshot have gone.

@@ -77,6 +77,15 @@ public final class Names {
         return namespace + "." + slaName;
     }
 
+    /**
+     * The handle of a PersistentVolume that borrows a volume, and whose deletion deletes nothing.
+     *
+     * @param tag 16 hex digits that tell the guests of one volume apart
+     */
+    public static String guestHandle(String tag, String volumeHandle) {
+        return "guest-" + tag + "-" + volumeHandle;
+    }
+
     private static String checked(String storeId) {
         if (!isStoreId(storeId)) {
             throw new IllegalArgumentException("A store id is 16 lower-case hex digits, got \"" + storeId + "\"");

@@ -81,6 +81,9 @@ final class CrdYaml {
             constrainNames(spec.at("/properties/sites"), Limits.NAME_PATTERN);
             spec.withObject("/properties/paths/items").put("minLength", 1).put("maxLength", Limits.PATH_LENGTH);
         }
+        if (resource == VolumeExport.class) {
+            spec.withObject("/properties/allowedNetworks/items").put("pattern", VolumeExportSpec.NETWORK_PATTERN);
+        }
         return crd;
     }
 

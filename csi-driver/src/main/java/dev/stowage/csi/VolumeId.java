@@ -2,6 +2,7 @@ package dev.stowage.csi;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.stowage.crds.Names;
 import dev.stowage.volume.catalog.VolumeHandle;
 import io.grpc.Status;
 import io.grpc.StatusRuntimeException;
@@ -62,6 +63,6 @@ public record VolumeId(VolumeHandle handle, String guest) {
 
     @Override
     public String toString() {
-        return isGuest() ? "guest-" + guest + "-" + handle : handle.toString();
+        return isGuest() ? Names.guestHandle(guest, handle.toString()) : handle.toString();
     }
 }

@@ -8,7 +8,7 @@ import io.micrometer.core.instrument.MeterRegistry;
 import java.time.Duration;
 import java.util.Map;
 
-/** The four reconcilers, running. Only one of these may run in a cluster: see {@link Leadership}. */
+/** The reconcilers, running. Only one of these may run in a cluster: see {@link Leadership}. */
 final class StowageOperator implements AutoCloseable {
     static final String FINALIZER = Names.GROUP + "/release";
 
@@ -16,6 +16,7 @@ final class StowageOperator implements AutoCloseable {
     private final Janitors janitors;
     private final Backends backends;
     private final CacheChores chores;
+    private final ExportReconciler exports;
     private final Operator operator;
 
     StowageOperator(KubernetesClient client, Settings settings, MeterRegistry registry) {
@@ -23,6 +24,7 @@ final class StowageOperator implements AutoCloseable {
         health = new CephHealth(settings.replaceAfter(), System::nanoTime);
         janitors = new Janitors(settings);
         chores = new CacheChores(client, settings);
+        exports = new ExportReconciler(client, settings);
         OperatorMetrics metrics = new OperatorMetrics(registry);
         Ledger ledger = new Ledger(client);
         PoolSweeper sweeper = new PoolSweeper(client);
@@ -70,6 +72,7 @@ final class StowageOperator implements AutoCloseable {
         operator.start();
         janitors.start();
         chores.start();
+        exports.start();
     }
 
     boolean informersHealthy() {
@@ -84,6 +87,7 @@ final class StowageOperator implements AutoCloseable {
     @Override
     public void close() {
         operator.stop();
+        exports.close();
         chores.close();
         janitors.close();
         backends.close();

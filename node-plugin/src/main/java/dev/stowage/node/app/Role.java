@@ -38,7 +38,8 @@ final class Role implements HealthCheck {
                         socket,
                         Path.of(config.getValue("stowage.data.dir", String.class)),
                         config.getValue("stowage.node.name", String.class),
-                        version);
+                        version,
+                        config.getOptionalValue("stowage.namespace", String.class));
                 running = server;
                 ready = server::isReady;
             }

@@ -6,6 +6,7 @@ import dev.stowage.node.handover.RunFolder;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.Optional;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
@@ -22,12 +23,18 @@ public final class NodeServer implements Closeable {
     private final CsiServer csi;
 
     public NodeServer(Path csiSocket, Path dataFolder, String nodeName, String version) throws IOException {
+        this(csiSocket, dataFolder, nodeName, version, Optional.empty());
+    }
+
+    /** @param ownNamespace the one that Stowage runs in; without it no NFS gateway can mount */
+    public NodeServer(Path csiSocket, Path dataFolder, String nodeName, String version, Optional<String> ownNamespace)
+            throws IOException {
         RunFolder run = new RunFolder(dataFolder);
         lock = run.lock("node");
         agent = new AgentLink(run.agentSocket(), descriptors);
         NodeVolumes volumes = new NodeVolumes(descriptors, agent, run);
         agent.start();
-        csi = CsiServer.start(csiSocket, version, new NodeService(nodeName, volumes));
+        csi = CsiServer.start(csiSocket, version, new NodeService(nodeName, ownNamespace, volumes));
         var _ = sweeper.scheduleWithFixedDelay(volumes::sweep, SWEEP_SECONDS, SWEEP_SECONDS, TimeUnit.SECONDS);
     }
 

@@ -1,6 +1,7 @@
 package dev.stowage.node.service;
 
 import dev.stowage.crds.Names;
+import dev.stowage.crds.VolumeExport;
 import dev.stowage.csi.Calls;
 import dev.stowage.csi.Sharing;
 import dev.stowage.csi.Tenants;
@@ -52,9 +53,12 @@ final class NodeService extends NodeGrpc.NodeImplBase {
             RPC.Type.VOLUME_MOUNT_GROUP);
 
     private final String nodeName;
+    private final Optional<String> ownNamespace;
     private final NodeVolumes volumes;
 
-    NodeService(String nodeName, NodeVolumes volumes) {
+    /** @param ownNamespace Stowage's, whose pods may mount for another */
+    NodeService(String nodeName, Optional<String> ownNamespace, NodeVolumes volumes) {
+        this.ownNamespace = ownNamespace;
         this.nodeName = nodeName;
         this.volumes = volumes;
     }
@@ -101,6 +105,9 @@ final class NodeService extends NodeGrpc.NodeImplBase {
                     new NodeVolumes.Target(
                             target,
                             namespace,
+                            ownNamespace.equals(Optional.of(namespace))
+                                    ? request.getVolumeContextOrDefault(VolumeExport.NAMESPACE_ATTRIBUTE, namespace)
+                                    : namespace,
                             request.getVolumeContextOrDefault(POD + "name", ""),
                             request.getVolumeContextOrDefault(POD + "uid", ""),
                             request.getVolumeContextOrDefault(Sharing.CLAIM_ATTRIBUTE, "")),

@@ -34,9 +34,10 @@ final class NodeVolumes {
     /**
      * Where one pod wants a volume.
      *
+     * @param tenant the namespace whose rights count: the pod's, or the one that an NFS gateway serves
      * @param sharedClaim the owner's claim, if a guest's PersistentVolume names one
      */
-    record Target(Path path, String namespace, String pod, String podUid, String sharedClaim) {}
+    record Target(Path path, String namespace, String tenant, String pod, String podUid, String sharedClaim) {}
 
     private interface Step {
         void run() throws IOException;
@@ -122,8 +123,7 @@ final class NodeVolumes {
 
     /** Refuses a pod that may not have the volume, and tells whether it is known to be in the owner's namespace. */
     private boolean admit(VolumeId id, Target target, Use use) {
-        Message.Admit request =
-                new Message.Admit(id.handle(), target.namespace(), use.readOnly(), target.sharedClaim());
+        Message.Admit request = new Message.Admit(id.handle(), target.tenant(), use.readOnly(), target.sharedClaim());
         if (agent.call(request, Message.class) instanceof Message.Admitted(boolean owner)) {
             return owner;
         }

@@ -11,6 +11,8 @@ import static dev.stowage.node.service.TestPod.files;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stowage.crds.Names;
+import dev.stowage.crds.VolumeExport;
 import dev.stowage.csi.Sharing;
 import dev.stowage.csi.v1.CapacityRange;
 import dev.stowage.csi.v1.CreateVolumeRequest;
@@ -118,6 +120,28 @@ class SharingTest {
         String partners =
                 controller.create(controller.claim("partner", "own", WRITER, 1)).getVolumeId();
         assertDenied(Sharing.SHARE_WITH, TestPod.of(node, partners, READER)::publish);
+    }
+
+    @Test
+    void aGatewayHasTheRightsOfItsExportsNamespaceAndNoOtherPodCanBorrowThem() throws IOException {
+        String borrowed = Names.guestHandle(Ids.random(), volume);
+        TestPod pod = TestPod.of(node, borrowed, WRITER);
+        Map<String, String> forTheOwner = Map.of(VolumeExport.NAMESPACE_ATTRIBUTE, "acme");
+
+        assertDenied(Sharing.SHARE_WITH, pod.in("partner", forTheOwner)::publish);
+        assertDenied("allowedNamespaces", pod.in("stowage", Map.of())::publish);
+        assertDenied(
+                "allowedNamespaces", pod.in("stowage", Map.of(VolumeExport.NAMESPACE_ATTRIBUTE, "stranger"))::publish);
+        assertDenied(
+                Sharing.SHARE_WITH, pod.in("stowage", Map.of(VolumeExport.NAMESPACE_ATTRIBUTE, "partner"))::publish);
+
+        try (TestPod gateway = pod.in("stowage", forTheOwner).start()) {
+            Files.writeString(gateway.path().resolve("note"), "from an office");
+        }
+        controller.delete(borrowed);
+        try (TestPod owner = TestPod.of(node, volume, WRITER).start()) {
+            assertThat(owner.path().resolve("note")).hasContent("from an office");
+        }
     }
 
     @Test
