@@ -106,8 +106,8 @@ final class Announcer implements AutoCloseable {
         viewChanged = false;
         changed.clear();
         View view = site.view();
-        List<PageKey> pages = host.listed().keys(site.store()).stream()
-                .filter(key -> view.owner(key).equals(name))
+        List<PageKey> pages = host.listing().entries(site.store()).stream()
+                .filter(key -> view.owner(Listing.page(key)).equals(name))
                 .toList();
         int from = 0;
         do {
@@ -127,7 +127,7 @@ final class Announcer implements AutoCloseable {
         while (keys.hasNext() && held.size() + gone.size() < Wire.MAX_LIST_LENGTH) {
             PageKey key = keys.next();
             keys.remove();
-            (host.listed().holds(key) ? held : gone).add(key);
+            (host.listing().holds(key) ? held : gone).add(key);
         }
         if (keys.hasNext()) {
             urgent = true;

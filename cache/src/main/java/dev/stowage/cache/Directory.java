@@ -138,10 +138,14 @@ final class Directory {
         return view.members().stream().allMatch(member -> fingerprint(member) == expected);
     }
 
-    /** Forgets a member's list, and gives its length. */
+    /** Forgets a member's list, and gives the number of its copies. */
     synchronized int forget(String member) {
         Holdings holdings = members.remove(member);
-        return holdings == null ? 0 : holdings.pages.size();
+        return holdings == null
+                ? 0
+                : (int) holdings.pages.stream()
+                        .filter(entry -> !Listing.isAlias(entry))
+                        .count();
     }
 
     private Set<PageKey> pagesOf(String member) {
@@ -156,6 +160,7 @@ final class Directory {
 
     synchronized Location locate(Query query, String asker, View view, long nowNanos) {
         PageKey key = query.key();
+        PageKey inMemory = Listing.alias(key);
         List<String> tried = query.tried();
         List<String> holders = new ArrayList<>();
         List<String> unknown = new ArrayList<>();
@@ -164,7 +169,7 @@ final class Directory {
                 continue;
             }
             Holdings holdings = members.get(member);
-            if (holdings != null && holdings.pages.contains(key)) {
+            if (holdings != null && (holdings.pages.contains(key) || holdings.pages.contains(inMemory))) {
                 holders.add(member);
             } else if (holdings == null || holdings.fingerprint != query.fingerprint()) {
                 unknown.add(member);

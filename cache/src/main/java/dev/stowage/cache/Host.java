@@ -13,6 +13,7 @@ final class Host {
     private final CacheSettings settings;
     private final DiskTier disk;
     private final List<LocalTier> tiers;
+    private final Listing listing;
     private final Map<String, Activity> activities = new ConcurrentHashMap<>();
     private volatile NodeRole role = NodeRole.ORDINARY;
 
@@ -22,6 +23,7 @@ final class Host {
         this.settings = settings;
         this.disk = disk;
         this.tiers = memory == null ? List.of(disk) : List.of(memory, disk);
+        this.listing = settings.diskBytes() > 0 ? new Listing(disk, memory) : new Listing(tiers.getFirst(), null);
     }
 
     String name() {
@@ -49,9 +51,8 @@ final class Host {
         return tiers;
     }
 
-    /** The tier whose pages the directory lists. A peer must not give up its copy for one that is only in memory. */
-    LocalTier listed() {
-        return settings.diskBytes() > 0 ? disk : tiers.getFirst();
+    Listing listing() {
+        return listing;
     }
 
     NodeRole role() {

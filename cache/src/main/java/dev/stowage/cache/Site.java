@@ -165,7 +165,7 @@ final class Site implements AutoCloseable {
     }
 
     private void toOwner(PageKey page, BiConsumer<Announcer, PageKey> news) {
-        Announcer announcer = announcers.get(view.owner(page));
+        Announcer announcer = announcers.get(view.owner(Listing.page(page)));
         if (announcer != null) {
             news.accept(announcer, page);
         }

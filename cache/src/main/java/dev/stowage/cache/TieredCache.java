@@ -51,7 +51,9 @@ public final class TieredCache implements PageCache, AutoCloseable {
                 : new MemoryTier(
                         settings.memoryBytes(),
                         settings.eviction().create(),
-                        settings.diskBytes() == 0 ? surroundings::changed : _ -> {});
+                        settings.diskBytes() == 0
+                                ? surroundings::changed
+                                : key -> surroundings.changedQuietly(Listing.alias(key)));
         host = new Host(self.name(), transport, settings, memory, disk);
         loader = new PageLoader(host, health, sites);
         server = new PeerServer(host, self.address(), sites, loader);

@@ -41,6 +41,8 @@ final class AgentProcess implements AutoCloseable {
                         "-Xmx512m",
                         "-Xmn96m",
                         "-XX:+UseSerialGC",
+                        // Nine optimising compilers on the same few cores would be most of what is measured.
+                        "-XX:TieredStopAtLevel=1",
                         "-Djava.io.tmpdir=" + folder)
                 .with(socket)
                 .start(log);

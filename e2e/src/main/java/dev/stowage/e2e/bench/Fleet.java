@@ -82,10 +82,9 @@ final class Fleet implements AutoCloseable {
         }
     }
 
-    /** Starts the agent that is apart from the others. It runs until the next {@link #start}. */
-    AgentProcess startOutsider(Volume volume) {
+    /** Starts the agent that is apart from the others, whose number is {@link #AGENTS}. It runs until the next {@link #start}. */
+    void startOutsider(Volume volume) {
         start(AGENTS, volume, SiteAgent.Caching.NONE);
-        return agent(AGENTS);
     }
 
     private void start(int number, Volume volume, SiteAgent.Caching caching) {

@@ -33,12 +33,16 @@ final class LanTrial {
     List<CacheReport.Run> run() {
         progress.say("On the LAN: letting the agents compile their code");
         fleet.start(data.volume(), Fleet.AGENTS, data.cacheBytes() / 4, data.cacheBytes(), true);
-        new Clients(fleet, Fleet.AGENTS, Fleet.AGENTS).run(data.random(Kind.READ, 16 * options.operations(), 0));
+        new Clients(fleet, Fleet.AGENTS, Fleet.AGENTS).run(data.random(Kind.READ, 4 * options.operations(), 0));
         List<CacheReport.Run> runs = new ArrayList<>();
         for (int clients : List.of(Fleet.AGENTS, 2)) {
-            for (String cache : List.of(PLAIN, NO_CACHE, LOCAL, COOPERATIVE, WITH_MEMORY)) {
+            for (String cache : List.of(NO_CACHE, LOCAL, COOPERATIVE, WITH_MEMORY)) {
                 progress.say("On the LAN, %d clients, %s".formatted(clients, cache));
-                runs.addAll(measure(clients, cache));
+                start(clients, cache);
+                if (cache.equals(NO_CACHE)) {
+                    runs.addAll(measure(clients, PLAIN, Kind.GET));
+                }
+                runs.addAll(measure(clients, cache, Kind.READ));
             }
         }
         List<String> workloads = runs.stream().map(CacheReport.Run::workload).toList();
@@ -50,18 +54,26 @@ final class LanTrial {
         return new ShapedLink.Shape(megabits * 1_000_000L, false, Duration.ZERO);
     }
 
-    private List<CacheReport.Run> measure(int agents, String cache) {
-        boolean cached = !cache.equals(PLAIN) && !cache.equals(NO_CACHE);
+    private void start(int agents, String cache) {
+        boolean cached = !cache.equals(NO_CACHE);
         fleet.start(
                 data.volume(),
                 agents,
                 cache.equals(WITH_MEMORY) ? data.cacheBytes() / 4 : 0,
                 cached ? data.cacheBytes() : 0,
                 cache.startsWith(COOPERATIVE));
-        AgentProcess outsider = fleet.startOutsider(data.volume());
+        fleet.startOutsider(data.volume());
+        List<AgentRequest> warmUp = data.warmUp();
+        new Clients(fleet, agents, agents)
+                .run(
+                        cached
+                                ? warmUp.subList(0, warmUp.size() * agents / Fleet.AGENTS)
+                                : data.random(Kind.READ, options.operations() / 4, 1));
+    }
+
+    private List<CacheReport.Run> measure(int agents, String cache, Kind kind) {
+        AgentProcess outsider = fleet.agent(Fleet.AGENTS);
         Clients clients = new Clients(fleet, agents, agents);
-        Kind kind = cache.equals(PLAIN) ? Kind.GET : Kind.READ;
-        clients.run(cached ? data.warmUp() : data.random(kind, options.operations() / 2, 1));
         int reads = agents == Fleet.AGENTS ? options.operations() : options.operations() / 2;
         List<CacheReport.Run> runs = new ArrayList<>();
         for (int megabits : options.lanMegabits()) {
@@ -77,8 +89,9 @@ final class LanTrial {
             CacheReport.Run run = runs.getLast();
             progress.say(String.format(
                     Locale.ROOT,
-                    "  %s: %.2f ms a read, %.0f%% hits, %.1f cores",
+                    "  %s, %s: %.2f ms a read, %.0f%% hits, %.1f cores",
                     run.workload(),
+                    cache,
                     run.meanMillis(),
                     100 * run.hitRatio(),
                     run.cores()));

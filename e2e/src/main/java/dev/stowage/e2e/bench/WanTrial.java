@@ -53,7 +53,9 @@ final class WanTrial {
             progress.say("Behind the WAN, " + cache + ": warming up");
             fleet.start(volume, Fleet.AGENTS, 0, cache.equals(NO_CACHE) ? 0 : dataBytes / 7, cache.equals(COOPERATIVE));
             clients.run(requests(Kind.READ, IntStream.range(0, files)));
-            clients.run(random(Kind.READ, 1));
+            if (!cache.equals(NO_CACHE)) {
+                clients.run(random(Kind.READ, 1).subList(0, options.operations() / 4));
+            }
             fleet.link().shape(shape);
             progress.say("Behind the WAN, " + cache + ": reading");
             runs.add(clients.measure("read", cache, random(Kind.READ, 2)));
