@@ -55,46 +55,31 @@ public record CacheSettings(
     }
 
     public CacheSettings withReservableBytes(long bytes) {
-        return new CacheSettings(
-                folder, memoryBytes, diskBytes, freeSpaceFloorBytes, peerTimeout, bytes, eviction, placement, repair);
+        return with(bytes, eviction, placement, repair);
     }
 
     public CacheSettings withEviction(Eviction policy) {
-        return new CacheSettings(
-                folder,
-                memoryBytes,
-                diskBytes,
-                freeSpaceFloorBytes,
-                peerTimeout,
-                reservableBytes,
-                policy,
-                placement,
-                repair);
+        return with(reservableBytes, policy, placement, repair);
     }
 
     public CacheSettings withPlacement(PlacementPolicy policy) {
-        return new CacheSettings(
-                folder,
-                memoryBytes,
-                diskBytes,
-                freeSpaceFloorBytes,
-                peerTimeout,
-                reservableBytes,
-                eviction,
-                policy,
-                repair);
+        return with(reservableBytes, eviction, policy, repair);
     }
 
     public CacheSettings withRepair(RepairSettings settings) {
+        return with(reservableBytes, eviction, placement, settings);
+    }
+
+    private CacheSettings with(long reservable, Eviction evicting, PlacementPolicy placing, RepairSettings repairing) {
         return new CacheSettings(
                 folder,
                 memoryBytes,
                 diskBytes,
                 freeSpaceFloorBytes,
                 peerTimeout,
-                reservableBytes,
-                eviction,
-                placement,
-                settings);
+                reservable,
+                evicting,
+                placing,
+                repairing);
     }
 }

@@ -52,6 +52,19 @@ class DirectoryTest {
     }
 
     @Test
+    void aClaimEndsWhenItsHolderHasEvictedThePageUnannounced() {
+        VIEW.members().forEach(this::holds);
+        Query query = new Query(PAGE, List.of(), VIEW.fingerprint());
+        Announcement gone = new Announcement(false, List.of(), List.of(PAGE), VIEW.fingerprint());
+        directory.locate(query, "a", VIEW, 0);
+
+        directory.apply("c", gone);
+        assertThat(directory.locate(query, "b", VIEW, 0).members()).containsExactly("a");
+        directory.apply("a", gone);
+        assertThat(directory.locate(query, "b", VIEW, 0)).isEqualTo(FETCH);
+    }
+
+    @Test
     void aChangeAloneDoesNotRestoreALostList() {
         holds("b", PAGE);
         directory.prune(Set.of("a"), 0);

@@ -116,6 +116,30 @@ class DiskTierTest {
     }
 
     @Test
+    void readsThePagesChecksumsOnceAndAnewAfterItWasDropped() throws IOException {
+        TestPage page = new TestPage(1, 10_000);
+        byte[] table = new byte[10];
+        Part[] parts = {new Part(0, new byte[100]), new Part(9_990, table)};
+        try (DiskTier tier = start(1 << 20, 0)) {
+            tier.put(page.key, page.bytes);
+            settle();
+            tier.read(page.key, parts);
+            Files.write(disk.path(page.key), new byte[100]);
+            Arrays.fill(table, (byte) 0);
+
+            assertThat(tier.read(page.key, parts)).isEqualTo(10_000);
+            assertThat(parts[0].into()).containsOnly(0);
+            assertThat(table).isEqualTo(Arrays.copyOfRange(page.bytes, 9_990, 10_000));
+
+            tier.drop(page.key);
+            tier.put(page.key, new byte[10_000]);
+            settle();
+            tier.read(page.key, parts);
+            assertThat(table).containsOnly(0);
+        }
+    }
+
+    @Test
     void evictsTheLeastRecentlyUsedAndCountsTinyPagesAsWholeBlocks() {
         List<TestPage> pages = TestPage.many(4, 1);
         try (DiskTier tier = start(3 * 4096, 0)) {

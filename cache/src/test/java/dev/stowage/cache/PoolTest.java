@@ -91,6 +91,20 @@ class PoolTest extends TestSite {
     }
 
     @Test
+    void aPageThatIsOnlyInMemoryServesPeersButCountsAsNoCopy() throws IOException {
+        settings = given -> new CacheSettings(given.folder(), 1 << 20, given.diskBytes(), 0, given.peerTimeout())
+                .withPlacement(Placement.LOCAL);
+        TieredCache a = start("a", 2);
+        List<TestPage> all = pages.subList(0, 12);
+        read(a, all);
+        TieredCache b = start("b", 20);
+        formSite();
+
+        assertThat(all.stream().mapToInt(page -> b.copies(page.key)).sum()).isEqualTo(2);
+        assertThat(read(b, all)).isZero();
+    }
+
+    @Test
     void aLoopOfOneAndAHalfPoolsStillHits() throws IOException {
         TieredCache a = start("a", 20);
         start("b", 20);

@@ -8,6 +8,7 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stowage.cache.PageCache.Part;
 import java.io.IOException;
+import java.io.RandomAccessFile;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.ServerSocket;
@@ -113,6 +114,23 @@ class TieredCacheTest {
         readAll(cache);
         readAll(cache);
         assertThat(cache.bytesRead(STORE, Tier.CEPH)).isEqualTo(4 * LENGTH);
+    }
+
+    @Test
+    void readsPastADiskThatHangs() throws Exception {
+        fill("a");
+        peerTimeout = Duration.ofMillis(200);
+        TieredCache cache = start("a");
+        cache.settle();
+        // Opening a pipe waits for its other end.
+        Files.delete(file("a", 0));
+        assertThat(new ProcessBuilder("mkfifo", file("a", 0).toString()).start().waitFor())
+                .isZero();
+        TestPage page = pages.getFirst();
+
+        assertThat(cache.get(page.key, page).join()).isEqualTo(page.bytes);
+        assertThat(fetches()).isOne();
+        new RandomAccessFile(file("a", 0).toFile(), "rw").close();
     }
 
     @Test
