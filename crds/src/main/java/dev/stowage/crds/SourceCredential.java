@@ -9,6 +9,7 @@ import java.security.NoSuchAlgorithmException;
 import java.security.SecureRandom;
 import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
+import java.util.Base64;
 import java.util.HexFormat;
 import java.util.Objects;
 import java.util.regex.Matcher;
@@ -38,6 +39,11 @@ public final class SourceCredential {
     /** A new token for the worker with this certificate, which is in DER. */
     public static SourceCredential issue(byte[] certificate) {
         return new SourceCredential(sha256(certificate), "").withNewToken();
+    }
+
+    /** The same for a certificate in PEM. */
+    public static SourceCredential issue(String certificate) {
+        return issue(Base64.getMimeDecoder().decode(certificate.replaceAll("-----[A-Z ]+-----", "")));
     }
 
     /** Throws {@link IllegalArgumentException}, which does not quote the text, unless {@link #text} gave it. */

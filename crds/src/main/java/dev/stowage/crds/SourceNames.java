@@ -27,6 +27,13 @@ public final class SourceNames {
 
     public static final String KEY = "tls.key";
 
+    /** In the tenant's Secret for a bucket. The last two are optional. */
+    public static final String ACCESS_KEY_ID = "AWS_ACCESS_KEY_ID";
+
+    public static final String SECRET_ACCESS_KEY = "AWS_SECRET_ACCESS_KEY";
+    public static final String SESSION_TOKEN = "AWS_SESSION_TOKEN";
+    public static final String AUTHORITIES = "ca.crt";
+
     /** The worker's environment: its spec as JSON in Base64, and its source's id. */
     public static final String SPEC_VARIABLE = "STOWAGE_SOURCE_SPEC";
 

@@ -73,7 +73,7 @@ public record VolumeSourceSpec(
         String request,
 
         @JsonPropertyDescription("Patterns of files and folders that stay where they are, such as *.key or private/.")
-        @Size(max = 256)
+        @Size(max = 128)
         List<String> exclude,
 
         @JsonPropertyDescription(
@@ -210,7 +210,12 @@ public record VolumeSourceSpec(
             @Required
             @Size(max = Limits.OBJECT_NAME_LENGTH)
             @Pattern(Limits.OBJECT_NAME_PATTERN)
-            String secretName) {}
+            String secretName) {
+
+        public Bucket {
+            prefix = "".equals(prefix) ? null : prefix;
+        }
+    }
 
     /** The endpoint that devices reach the folder through. */
     @JsonInclude(JsonInclude.Include.NON_EMPTY)

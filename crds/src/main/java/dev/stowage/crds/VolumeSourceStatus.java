@@ -6,6 +6,7 @@ import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
 import io.fabric8.kubernetes.api.model.Condition;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The state of a {@link VolumeSource}. The operator writes it, partly from the worker's {@link Report}. */
@@ -131,6 +132,8 @@ public record VolumeSourceStatus(
             List<Skipped> skipped) {
 
         public Run {
+            Objects.requireNonNull(result, "result");
+            Objects.requireNonNull(message, "message");
             skipped = Lists.copy(skipped);
         }
     }

@@ -84,6 +84,9 @@ final class CrdYaml {
         if (resource == VolumeExport.class) {
             spec.withObject("/properties/allowedNetworks/items").put("pattern", VolumeExportSpec.NETWORK_PATTERN);
         }
+        if (resource == VolumeSource.class) {
+            spec.withObject("/properties/exclude/items").put("minLength", 1).put("maxLength", 1024);
+        }
         return crd;
     }
 

@@ -1,6 +1,7 @@
 package dev.stowage.operator;
 
 import dev.stowage.crds.Names;
+import dev.stowage.crds.VolumeSource;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.javaoperatorsdk.operator.Operator;
 import io.javaoperatorsdk.operator.processing.retry.GenericRetry;
@@ -17,6 +18,7 @@ final class StowageOperator implements AutoCloseable {
     private final Backends backends;
     private final CacheChores chores;
     private final ExportReconciler exports;
+    private final Poller<VolumeSource> sources;
     private final Operator operator;
 
     StowageOperator(KubernetesClient client, Settings settings, MeterRegistry registry) {
@@ -25,6 +27,7 @@ final class StowageOperator implements AutoCloseable {
         janitors = new Janitors(settings);
         chores = new CacheChores(client, settings);
         exports = new ExportReconciler(client, settings);
+        sources = new Poller<>(client, VolumeSource.class, new SourceReconciler(client, settings)::reconcile);
         OperatorMetrics metrics = new OperatorMetrics(registry);
         Ledger ledger = new Ledger(client);
         PoolSweeper sweeper = new PoolSweeper(client);
@@ -73,6 +76,7 @@ final class StowageOperator implements AutoCloseable {
         janitors.start();
         chores.start();
         exports.start();
+        sources.start();
     }
 
     boolean informersHealthy() {
@@ -88,6 +92,7 @@ final class StowageOperator implements AutoCloseable {
     public void close() {
         operator.stop();
         exports.close();
+        sources.close();
         chores.close();
         janitors.close();
         backends.close();
