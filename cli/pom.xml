@@ -18,6 +18,12 @@
     <dependency>
       <groupId>dev.stowage</groupId>
       <artifactId>stowage-sync</artifactId>
+      <exclusions>
+        <exclusion>
+          <groupId>software.amazon.awssdk</groupId>
+          <artifactId>*</artifactId>
+        </exclusion>
+      </exclusions>
     </dependency>
     <dependency>
       <groupId>dev.stowage</groupId>

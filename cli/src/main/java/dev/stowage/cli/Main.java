@@ -24,6 +24,7 @@ import picocli.CommandLine.ScopeType;
         subcommands = {
             PlanCommand.class,
             VolumeCommand.class,
+            SyncCommand.class,
             DoctorCommand.class,
             ImageCommand.class,
             ArchiveCommand.class,
