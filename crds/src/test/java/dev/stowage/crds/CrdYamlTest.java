@@ -20,7 +20,9 @@ class CrdYamlTest {
     Path scratch;
 
     @ParameterizedTest
-    @ValueSource(classes = {StorageNetwork.class, StorageSLA.class, CacheWarmup.class, VolumeExport.class, VolumeSource.class})
+    @ValueSource(
+            classes = {StorageNetwork.class, StorageSLA.class, CacheWarmup.class, VolumeExport.class, VolumeSource.class
+            })
     void theChartHoldsWhatTheClassesGenerate(Class<? extends HasMetadata> resource) throws IOException {
         String generated = CrdYaml.render(CrdYaml.generate(resource, scratch));
         Path file = COMMITTED.resolve(CrdYaml.fileName(resource));
@@ -31,7 +33,9 @@ class CrdYamlTest {
     }
 
     @ParameterizedTest
-    @ValueSource(classes = {StorageNetwork.class, StorageSLA.class, CacheWarmup.class, VolumeExport.class, VolumeSource.class})
+    @ValueSource(
+            classes = {StorageNetwork.class, StorageSLA.class, CacheWarmup.class, VolumeExport.class, VolumeSource.class
+            })
     void everyFieldIsDocumented(Class<? extends HasMetadata> resource) throws IOException {
         List<JsonNode> objects = CrdYaml.generate(resource, scratch).findParents("properties");
         assertThat(objects).isNotEmpty();
