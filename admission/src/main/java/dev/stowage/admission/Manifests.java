@@ -136,7 +136,7 @@ public record Manifests(List<Document<StorageNetworkSpec>> networks, List<Docume
                 version != null && version.text().toLowerCase(Locale.ROOT).startsWith("stowage");
         boolean ourKind = kind.text().equals(NETWORK) || kind.text().equals(SLA);
         if (!ourKind
-                && !kind.text().equals("CacheWarmup")
+                && !List.of("CacheWarmup", "VolumeExport", "VolumeSource").contains(kind.text())
                 && (ourGroup
                         || kind.text().strip().equalsIgnoreCase(NETWORK)
                         || kind.text().strip().equalsIgnoreCase(SLA))) {

@@ -22,7 +22,6 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
-import picocli.CommandLine.ParentCommand;
 import picocli.CommandLine.Spec;
 
 @Command(
@@ -39,9 +38,6 @@ import picocli.CommandLine.Spec;
 final class SyncCommand implements Callable<Integer> {
     @Spec
     private @Nullable CommandSpec command;
-
-    @ParentCommand
-    private @Nullable Main main;
 
     @Parameters(paramLabel = "FOLDER", description = "The folder on this device. It must exist.")
     Path folder = Path.of("");
@@ -105,7 +101,8 @@ final class SyncCommand implements Callable<Integer> {
         var sync = new DeviceSync(folder, new DeviceSync.Wishes(direction, exclude, delete, gang), report);
         SourceCredential given = credential == null
                 ? null
-                : CredentialFile.read(credential, Objects.requireNonNull(main).standardInput());
+                : CredentialFile.read(
+                        credential, ((Main) commandLine.getCommandSpec().root().userObject()).standardInput());
         if (address != null) {
             String hostAndPort = hostAndPort(address);
             return run(sync, () -> hostAndPort, Objects.requireNonNull(given));
