@@ -6,6 +6,7 @@ import dev.stowage.cache.PeerTransport;
 import dev.stowage.cache.TieredCache;
 import dev.stowage.csi.Stores;
 import dev.stowage.csi.Turns;
+import dev.stowage.node.app.PlainLogging;
 import dev.stowage.node.handover.Descriptors;
 import dev.stowage.node.handover.RunFolder;
 import dev.stowage.volume.Host;
@@ -16,16 +17,13 @@ import java.lang.System.Logger.Level;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.function.BooleanSupplier;
-import java.util.logging.ConsoleHandler;
-import java.util.logging.Handler;
-import java.util.logging.Logger;
 
 /** Starts the agent. Every pod that uses a volume waits for this, so what mounts need comes first. */
 public final class AgentMain {
     private AgentMain() {}
 
     public static void main(String[] arguments) {
-        logToConsole();
+        PlainLogging.start();
         Volumes.warmUp();
         try {
             run(AgentSettings.from(System.getenv()));
@@ -33,21 +31,6 @@ public final class AgentMain {
             System.getLogger(AgentMain.class.getName()).log(Level.ERROR, "The agent cannot run", e);
             System.exit(1);
         }
-    }
-
-    /** The jars route all logging to JBoss's manager, which holds it back until Quarkus starts. Here it never does. */
-    private static void logToConsole() {
-        System.setProperty("java.util.logging.manager", "org.jboss.logmanager.LogManager");
-        System.setProperty("java.util.logging.SimpleFormatter.format", "%1$tF %1$tT.%1$tL %4$s [%3$s] %5$s%6$s%n");
-        Logger root = Logger.getLogger("");
-        for (Handler handler : root.getHandlers()) {
-            root.removeHandler(handler);
-        }
-        Handler console = new ConsoleHandler();
-        // It would warn at each start that Stowage's own resources have an alpha version.
-        console.setFilter(entry -> !String.valueOf(entry.getLoggerName()).endsWith(".VersionUsageUtils"));
-        root.addHandler(console);
-        root.setLevel(java.util.logging.Level.INFO);
     }
 
     private static void run(AgentSettings settings) throws IOException {
