@@ -3,6 +3,7 @@ package dev.stowage.ceph;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -16,6 +17,11 @@ import org.jspecify.annotations.Nullable;
 public interface ObjectStore extends AutoCloseable {
     /** Applies the steps atomically. On success the change is durable on every replica that is up. */
     CompletableFuture<Void> mutate(ObjectId id, Mutation... steps);
+
+    /** As {@link #mutate}, and gives the version that the object then had, if the store can tell. */
+    default CompletableFuture<OptionalLong> mutateVersioned(ObjectId id, Mutation... steps) {
+        return mutate(id, steps).thenApply(_ -> OptionalLong.empty());
+    }
 
     /** Reads from the primary, and so sees every change that has completed. Past the end there are no bytes. */
     CompletableFuture<Contents> get(ObjectId id, long offset, int maxLength);

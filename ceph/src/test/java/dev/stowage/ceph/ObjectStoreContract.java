@@ -139,6 +139,17 @@ public abstract class ObjectStoreContract {
     }
 
     @Test
+    void aChangeGivesTheVersionThatAReadSeesAndThatGuardsTheNext() {
+        long first = await(store.mutateVersioned(ID, new Append(data("a")))).orElseThrow();
+        assertThat(await(store.get(ID, 0, 0)).version()).isEqualTo(first);
+        long second = await(store.mutateVersioned(ID, new RequireVersion(first), new Append(data("b"))))
+                .orElseThrow();
+        await(store.mutate(ID, new Append(data("c"))));
+        assertFails(store.mutateVersioned(ID, new RequireVersion(second), new Append(data("x"))), Kind.CONFLICT);
+        assertThat(text(ID)).isEqualTo("abc");
+    }
+
+    @Test
     void aFailedGuardUndoesEarlierSteps() {
         await(store.mutate(ID, new Replace(data("kept")), new SetAttribute("state", "open")));
         assertFails(

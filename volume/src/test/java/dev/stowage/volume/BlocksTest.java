@@ -35,7 +35,7 @@ class BlocksTest extends SimulatedMounts {
         simulate(() -> {
             Mount mount = mount("writer", "east");
             for (int i = 0; i < 400; i++) {
-                new Shell(mount).write("f" + i, 0, TestStore.bytes(i, 1000));
+                new Shell(mount).write("f" + i, 0, TestStore.bytes(i, TOO_LARGE_FOR_THE_LOG));
                 mount.sync();
             }
             assertThat(chunks()).hasSize(400);

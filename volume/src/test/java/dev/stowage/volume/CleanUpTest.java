@@ -101,7 +101,7 @@ class CleanUpTest extends SimulatedMounts {
             IntStream.range(1, 4).forEach(i -> shell.remove("packed" + i));
             for (int at = 0; at < MIB; at += 4096) {
                 shell.write("pieces", at, Arrays.copyOfRange(data, at, at + 4096));
-                mount.sync();
+                storeInABlock(mount);
             }
             Inode before = shell.stat("pieces");
             assertThat(chunks()).hasSizeGreaterThan(256);

@@ -190,7 +190,7 @@ class FamilyTest extends SimulatedMounts {
             Mount writer = mount("writer", "east");
             for (int at = 0; at < 32 * 4096; at += 4096) {
                 new Shell(writer).write("pieces", at, Arrays.copyOfRange(OLD, at, at + 4096));
-                writer.sync();
+                storeInABlock(writer);
             }
             VolumeRecord snapshot = snapshot("s", volume);
             assertThat(writer.collect().rewrittenBytes()).isZero();

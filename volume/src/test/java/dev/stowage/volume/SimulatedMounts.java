@@ -27,6 +27,7 @@ import org.junit.jupiter.api.io.TempDir;
 /** Mounts on a store in memory, with the simulator's clock, so that background work takes no real time. */
 abstract class SimulatedMounts {
     static final int MIB = 1 << 20;
+    static final int TOO_LARGE_FOR_THE_LOG = MIB / 16 + 1;
 
     final Simulator simulator = new Simulator(1);
     final MemoryCluster cluster = new MemoryCluster(simulator::after);
@@ -114,6 +115,14 @@ abstract class SimulatedMounts {
         Mount mount = mount("writer", "east");
         new Shell(mount).write(path, 0, data);
         mount.close();
+    }
+
+    /** Syncs with enough other data, in a file that is then removed, that the log does not carry what was written. */
+    void storeInABlock(Mount mount) {
+        Shell shell = new Shell(mount);
+        shell.write("filler", 0, new byte[TOO_LARGE_FOR_THE_LOG]);
+        shell.remove("filler");
+        mount.sync();
     }
 
     List<ObjectId> chunks() {

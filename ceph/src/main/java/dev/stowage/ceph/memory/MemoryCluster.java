@@ -72,11 +72,13 @@ public final class MemoryCluster {
         watches().forEach(MemoryWatch::lose);
     }
 
-    void mutate(String namespace, ObjectId id, Mutation[] steps) {
+    long mutate(String namespace, ObjectId id, Mutation[] steps) {
         List<MemoryWatch> lost = List.of();
+        long version;
         synchronized (this) {
+            version = ++lastVersion;
             Map<String, MemoryObject> objects = objects(namespace, id.pool());
-            MemoryObject changed = MemoryObject.apply(id, objects.get(id.name()), steps, ++lastVersion);
+            MemoryObject changed = MemoryObject.apply(id, objects.get(id.name()), steps, version);
             if (changed != null) {
                 objects.put(id.name(), changed);
             } else if (objects.remove(id.name()) != null) {
@@ -84,6 +86,7 @@ public final class MemoryCluster {
             }
         }
         lost.forEach(MemoryWatch::lose);
+        return version;
     }
 
     synchronized ObjectStore.Contents read(

@@ -9,6 +9,7 @@ import dev.stowage.ceph.ObjectStoreException.Kind;
 import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -32,6 +33,12 @@ final class MemoryObjectStore implements ObjectStore {
     public CompletableFuture<Void> mutate(ObjectId id, Mutation... steps) {
         Arguments.checkMutation(id, steps);
         return run(() -> cluster.mutate(namespace, id, steps));
+    }
+
+    @Override
+    public CompletableFuture<OptionalLong> mutateVersioned(ObjectId id, Mutation... steps) {
+        Arguments.checkMutation(id, steps);
+        return call(() -> OptionalLong.of(cluster.mutate(namespace, id, steps)));
     }
 
     @Override

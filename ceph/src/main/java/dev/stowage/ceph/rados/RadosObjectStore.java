@@ -13,6 +13,7 @@ import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -69,12 +70,14 @@ public final class RadosObjectStore implements ObjectStore {
     @Override
     @SuppressWarnings("NullAway") // The only value of Void is null.
     public CompletableFuture<Void> mutate(ObjectId id, Mutation... steps) {
+        return mutateVersioned(id, steps).thenAccept(_ -> {});
+    }
+
+    @Override
+    public CompletableFuture<OptionalLong> mutateVersioned(ObjectId id, Mutation... steps) {
         Arguments.checkMutation(id, steps);
-        return connections
-                .with(
-                        null,
-                        connection -> new WriteCall(id, steps).start(connection.pool(id.pool(), namespace), timeout))
-                .thenAccept(_ -> {});
+        return connections.with(
+                null, connection -> new WriteCall(id, steps).start(connection.pool(id.pool(), namespace), timeout));
     }
 
     @Override

@@ -6,9 +6,10 @@ import dev.stowage.ceph.Mutation;
 import dev.stowage.ceph.ObjectId;
 import java.lang.foreign.Arena;
 import java.lang.foreign.MemorySegment;
+import java.util.OptionalLong;
 
 /** An atomic change. Its data is copied once, into librados, when the call is made. */
-final class WriteCall extends Call<Boolean> {
+final class WriteCall extends Call<OptionalLong> {
     private static final int CREATE_EXCLUSIVE = 1;
     private static final byte COMPARE_EQUAL = 1;
     /** On a full pool, fail instead of waiting, and still allow what frees space. */
@@ -71,8 +72,8 @@ final class WriteCall extends Call<Boolean> {
     }
 
     @Override
-    Boolean finish(PoolContext pool, int result, MemorySegment completion) {
+    OptionalLong finish(PoolContext pool, int result, MemorySegment completion) {
         check(pool, result);
-        return true;
+        return OptionalLong.of(Librados.RADOS_AIO_GET_VERSION.callLong(completion));
     }
 }

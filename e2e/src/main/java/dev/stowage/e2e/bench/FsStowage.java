@@ -38,7 +38,15 @@ final class FsStowage implements FsContender {
     private static final String SECOND_POOL = "bench-2";
 
     /** The chart's flags, and its default limit of memory. */
-    private static final String[] FLAGS = {"-XX:MaxRAM=2g", "-XX:MaxRAMPercentage=50", "-XX:G1HeapRegionSize=8m"};
+    private static final String[] FLAGS = {
+        "-XX:MaxRAM=2g",
+        "-XX:MaxRAMPercentage=50",
+        "-XX:G1HeapRegionSize=8m",
+        "-XX:MaxNewSize=128m",
+        "-XX:GCTimeRatio=4",
+        "-XX:MinHeapFreeRatio=20",
+        "-XX:MaxHeapFreeRatio=40"
+    };
 
     private final FsSite site;
     private final RemoteStore.Access access;
@@ -109,6 +117,7 @@ final class FsStowage implements FsContender {
         Path log = site.log("stowage-" + node);
         Process agent = Jvm.running(FsAgent.class, site.enter(node), FLAGS)
                 .with(folder(node))
+                .env("MALLOC_ARENA_MAX", "4")
                 .start(log);
         Wait.until("an agent to listen", Duration.ofMinutes(2), () -> {
             if (!agent.isAlive()) {

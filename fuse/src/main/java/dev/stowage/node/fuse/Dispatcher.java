@@ -21,7 +21,7 @@ final class Dispatcher {
     private static final int FLOCK_LOCKS = 1 << 10;
     private static final int AUTO_INVAL_DATA = 1 << 12;
     private static final int DO_READDIRPLUS = 1 << 13;
-    private static final int READDIRPLUS_AUTO = 1 << 14;
+
     private static final int PARALLEL_DIROPS = 1 << 18;
     private static final int MAX_PAGES = 1 << 22;
     private static final int CACHE_SYMLINKS = 1 << 23;
@@ -32,7 +32,6 @@ final class Dispatcher {
             | FLOCK_LOCKS
             | AUTO_INVAL_DATA
             | DO_READDIRPLUS
-            | READDIRPLUS_AUTO
             | PARALLEL_DIROPS
             | MAX_PAGES
             | CACHE_SYMLINKS;

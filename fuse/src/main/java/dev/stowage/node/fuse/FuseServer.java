@@ -1,5 +1,6 @@
 package dev.stowage.node.fuse;
 
+import dev.stowage.node.linux.AnonymousMemory;
 import dev.stowage.node.linux.Errno;
 import dev.stowage.node.linux.Libc;
 import dev.stowage.volume.Mount;
@@ -161,8 +162,9 @@ public final class FuseServer implements AutoCloseable {
 
     private void work(int slot, Arena arena) {
         boolean mapped = buffers.kept();
-        MemorySegment request = mapped ? buffers.map(slot, arena) : arena.allocate(RequestBuffers.BYTES, 8);
-        MemorySegment reply = arena.allocate(RequestBuffers.BYTES, 8);
+        MemorySegment request =
+                mapped ? buffers.map(slot, arena) : AnonymousMemory.allocate(arena, RequestBuffers.BYTES);
+        MemorySegment reply = AnonymousMemory.allocate(arena, RequestBuffers.BYTES);
         MemorySegment watched = arena.allocateFrom(ValueLayout.JAVA_INT, descriptor, Libc.POLLIN, wakeUp, Libc.POLLIN);
         if (RequestBuffers.holdsRequest(request)) {
             serve(new Request(request, slot, true, connection.salt()), request, reply);

@@ -99,6 +99,11 @@ public final class BlockWriter {
         }
     }
 
+    /** Returns once the site's rate allows so many bytes to be uploaded by another way. */
+    public void awaitTurn(int bytes) {
+        pace.acquire(Pacer.Traffic.UPLOAD, bytes).join();
+    }
+
     /** Stores a block's pages under another layout too, and gives the row that names the copy. */
     public Block copy(Block block, List<byte[]> pages, Layout layout) {
         Block placed = Cut.place(block, layout);

@@ -66,6 +66,11 @@ public final class Cleaner {
             }
         });
 
+        workers.repeat("store its small writes", context.tuning().tick(), () -> {
+            if (ledger.read(state -> state.carried().isDue())) {
+                compactor.storeCarried();
+            }
+        });
         workers.repeat("trim its log", context.tuning().idleAge(), () -> whenOldest(() -> trimmer.run(false)));
         workers.repeat("move to its new layout", context.tuning().tick(), () -> whenOldest(this::move));
         workers.repeat("compact files", Duration.ZERO, () -> {

@@ -16,20 +16,25 @@ import dev.stowage.volume.meta.Keys;
 import dev.stowage.volume.meta.Precondition;
 import dev.stowage.volume.meta.Transaction;
 import dev.stowage.volume.meta.Tree;
+import dev.stowage.volume.session.CarriedWrites;
 import dev.stowage.volume.session.Context;
 import dev.stowage.volume.session.Ledger;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
+import java.util.NavigableMap;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Rewrites runs of many small extents as one, and moves what is still used out of blocks that are mostly dead. A rewrite
- * requires each extent that it replaces to be unchanged, so it loses to any write and never changes a file's bytes.
+ * Rewrites runs of many small extents as one, and moves data out of the metadata and out of blocks that are mostly
+ * dead. A rewrite requires each extent that it replaces to be unchanged, so it loses to any write and never changes a
+ * file's bytes.
  */
 final class Compactor {
     private static final int ROWS_AT_ONCE = 4096;
@@ -54,7 +59,7 @@ final class Compactor {
             byte[] value,
             Extents.Placed placed,
             @Nullable Block block,
-            boolean inDeadBlock,
+            boolean misplaced,
             boolean shared) {
         long length() {
             return placed.extent().length();
@@ -78,10 +83,31 @@ final class Compactor {
         return rewritten;
     }
 
+    /** Moves into blocks what this mount has had the log carry. */
+    void storeCarried() {
+        Tree tree = context.tree();
+        NavigableMap<byte[], Row> rows = new TreeMap<>(Arrays::compareUnsigned);
+        for (CarriedWrites.Range range : ledger.read(state -> state.carried().take())) {
+            context.monitor()
+                    .run(() -> context.decided()
+                            .scan(
+                                    tree.extent(range.inode(), range.from() + 1),
+                                    tree.extent(range.inode(), range.to() + 1),
+                                    (key, value) -> {
+                                        if (CarriedWrites.isCarried(Extents.Placed.decode(key, value)
+                                                .extent())) {
+                                            rows.put(key, row(key, value));
+                                        }
+                                        return true;
+                                    }));
+        }
+        rewrite(runs(rows.values().stream()));
+    }
+
     private Row row(byte[] key, byte[] value) {
         Extents.Placed placed = Extents.Placed.decode(key, value);
         if (!(placed.extent() instanceof Extent.Stored stored)) {
-            return new Row(key, value, placed, null, false, false);
+            return new Row(key, value, placed, null, CarriedWrites.isCarried(placed.extent()), false);
         }
         Block block = Block.find(context.decided(), stored.block()).orElseThrow();
         // A block that another tree shares stays in any case, so moving this volume's part would only take more space.
@@ -99,11 +125,11 @@ final class Compactor {
         List<List<Row>> chosen = new ArrayList<>();
         for (List<Row> run : runs(rows.stream()
                 .filter(row -> !row.shared())
-                .filter(row -> row.length() < context.tuning().pageBytes() / 2 || row.inDeadBlock()))) {
+                .filter(row -> row.length() < context.tuning().pageBytes() / 2 || row.misplaced()))) {
             if (run.size() >= FRAGMENTED_RUN) {
                 chosen.add(run);
             } else {
-                chosen.addAll(runs(run.stream().filter(Row::inDeadBlock)));
+                chosen.addAll(runs(run.stream().filter(Row::misplaced)));
             }
         }
         return chosen;

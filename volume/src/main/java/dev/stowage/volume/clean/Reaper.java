@@ -47,7 +47,11 @@ final class Reaper {
         boolean more;
         do {
             boolean orphansLeft = reapOrphans();
-            int blocksDone = Math.max(condemn(), deleteCondemned());
+            int condemned = condemn();
+            if (condemned > 0) {
+                ledger.hint();
+            }
+            int blocksDone = Math.max(condemned, deleteCondemned());
             more = orphansLeft || blocksDone >= BATCH;
         } while (more && !context.workers().stopped());
     }

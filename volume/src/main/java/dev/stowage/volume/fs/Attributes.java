@@ -16,6 +16,7 @@ import dev.stowage.volume.meta.Tree;
 import dev.stowage.volume.session.Draft;
 import dev.stowage.volume.session.Ledger;
 import dev.stowage.volume.session.State;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -27,6 +28,9 @@ public final class Attributes {
     public static final long NOW = Long.MIN_VALUE;
 
     private static final List<String> NAMESPACES = List.of("user.", "trusted.", "security.");
+
+    /** The mount has one label for all its files. Told so, {@code ls -l} stops asking for each one's. */
+    private static final byte[] SELINUX_LABEL = "security.selinux".getBytes(ISO_8859_1);
 
     private final Ledger ledger;
     private final Requests requests;
@@ -102,7 +106,7 @@ public final class Attributes {
         requireSupported(name);
         return ledger.read(state ->
                         Optional.ofNullable(state.view().get(state.tree().attribute(inode, name))))
-                .orElseThrow(ENODATA::exception);
+                .orElseThrow(Arrays.equals(name, SELINUX_LABEL) ? EOPNOTSUPP::exception : ENODATA::exception);
     }
 
     public List<byte[]> listExtended(long inode) {

@@ -50,6 +50,7 @@ public final class RocksStore implements KeyValueStore {
     private static final String DAMAGED = "DAMAGED";
 
     private final Path folder;
+    private final RecentRows recent = new RecentRows();
     private @Nullable RocksDB database;
 
     /** Opens the store in a folder. A damaged one is started afresh, since the log can rebuild it. */
@@ -100,8 +101,15 @@ public final class RocksStore implements KeyValueStore {
 
     @Override
     public byte @Nullable [] get(byte[] key) {
+        RocksDB open = database();
+        RecentRows.Row known = recent.find(key);
+        if (known != null) {
+            return known.value();
+        }
         try {
-            return database().get(key);
+            byte[] value = open.get(key);
+            recent.put(key, value);
+            return value;
         } catch (RocksDBException e) {
             throw failure(e);
         }
@@ -140,13 +148,16 @@ public final class RocksStore implements KeyValueStore {
                 }
             }
             database().write(UNSYNCED, batch);
+            changes.changes().forEach((key, value) -> recent.put(key, value.orElse(null)));
         } catch (RocksDBException e) {
+            recent.clear();
             throw failure(e);
         }
     }
 
     @Override
     public void clear() {
+        recent.clear();
         // A range deletion, because a snapshot may still be open.
         try {
             database().deleteRange(UNSYNCED, new byte[] {0}, new byte[] {(byte) 0xFF});

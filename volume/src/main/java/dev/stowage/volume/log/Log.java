@@ -20,6 +20,7 @@ import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 
 /**
  * The objects of one family's log: a head in the catalog pool, and a chain of segments. Calls block.
@@ -53,8 +54,19 @@ public final class Log {
     /** An entry, and the cursors before and after it. */
     public record Item(LogEntry entry, Cursor at, Cursor next) {}
 
-    /** Entries in order, and whether they were the last when they were read. */
-    public record Stretch(List<Item> items, boolean atEnd) {}
+    /**
+     * Entries in order, and whether they were the last when they were read.
+     *
+     * @param version that of their segment when they were its last, if known
+     */
+    public record Stretch(List<Item> items, boolean atEnd, OptionalLong version) {
+        public Stretch(List<Item> items, boolean atEnd) {
+            this(items, atEnd, OptionalLong.empty());
+        }
+    }
+
+    /** Entries that are in the log, and the bytes that they are stored as. */
+    record Appended(Stretch stretch, Excerpt excerpt) {}
 
     public record VersionedHead(Head head, long version) {}
 
@@ -109,6 +121,22 @@ public final class Log {
         return guarded(segment, entries, "0");
     }
 
+    /**
+     * Appends only if the segment has the version with which it ended at the cursor, so that the entries need not be read
+     * back to learn their place. Gives nothing otherwise. After a failure they may be in the log, or arrive later.
+     */
+    Optional<Appended> appendAt(Cursor end, long version, List<? extends LogEntry> entries) {
+        byte[] frames = frames(end.segment(), entries);
+        return append(end.segment(), new Mutation.RequireVersion(version), frames, "0")
+                .map(next -> new Appended(parse(end, frames, true, next), new Excerpt(end.position(), frames)));
+    }
+
+    /** The entries of an excerpt from a cursor on. There are none if the cursor is not within it. */
+    List<Item> read(Cursor from, Excerpt excerpt) {
+        return parse(from, excerpt.from(from.position()), true, OptionalLong.empty())
+                .items();
+    }
+
     /** Ends a segment with one that follows it in a pool, unless another appender has. */
     public void roll(Segment segment, String pool) {
         Segment next = createSegment(pool, segment.number() + 1);
@@ -130,7 +158,11 @@ public final class Log {
                 int length = Math.max(READ_BYTES, Frame.size(stored.bytes(), 0));
                 stored = ObjectStoreException.await(objects.get(object, from.offset(), length));
             }
-            return Optional.of(parse(from, stored.bytes(), from.offset() + stored.bytes().length >= stored.size()));
+            return Optional.of(parse(
+                    from,
+                    stored.bytes(),
+                    from.offset() + stored.bytes().length >= stored.size(),
+                    OptionalLong.of(stored.version())));
         } catch (ObjectStoreException e) {
             if (isGone(e)) {
                 return Optional.empty();
@@ -139,7 +171,7 @@ public final class Log {
         }
     }
 
-    private Stretch parse(Cursor from, byte[] bytes, boolean toEnd) {
+    private Stretch parse(Cursor from, byte[] bytes, boolean toEnd, OptionalLong version) {
         List<Item> items = new ArrayList<>();
         Cursor at = from;
         int offset = 0;
@@ -156,7 +188,7 @@ public final class Log {
             items.add(new Item(entry, at, next));
             at = next;
         }
-        return new Stretch(items, toEnd);
+        return new Stretch(items, toEnd, toEnd ? version : OptionalLong.empty());
     }
 
     private static boolean isWhole(byte[] bytes, int offset) {
@@ -171,24 +203,33 @@ public final class Log {
     }
 
     private boolean guarded(Segment segment, List<? extends LogEntry> entries, String sealed) {
+        return append(segment, new Mutation.RequireExists(), frames(segment, entries), sealed)
+                .isPresent();
+    }
+
+    private byte[] frames(Segment segment, List<? extends LogEntry> entries) {
         Encoder frames = new Encoder();
         for (LogEntry entry : entries) {
             Encoder payload = new Encoder();
             entry.encode(payload);
             frames.raw(envelope.wrap(segment.object(), payload.toBytes()));
         }
+        return frames.toBytes();
+    }
+
+    /** Gives the segment's new version, or nothing if it refuses. The guard must fail if it does not exist. */
+    private Optional<OptionalLong> append(Segment segment, Mutation guard, byte[] frames, String sealed) {
         try {
-            ObjectStoreException.await(objects.mutate(
+            return Optional.of(ObjectStoreException.await(objects.mutateVersioned(
                     segment.object(),
                     new Mutation.EvenIfFull(),
-                    new Mutation.RequireExists(),
+                    guard,
                     new Mutation.RequireAttribute(SEALED, "0"),
-                    new Mutation.Append(MemorySegment.ofArray(frames.toBytes())),
-                    new Mutation.SetAttribute(SEALED, sealed)));
-            return true;
+                    new Mutation.Append(MemorySegment.ofArray(frames)),
+                    new Mutation.SetAttribute(SEALED, sealed))));
         } catch (ObjectStoreException e) {
             if (isGone(e) || e.kind() == ObjectStoreException.Kind.CONFLICT) {
-                return false;
+                return Optional.empty();
             }
             throw e;
         }

@@ -14,7 +14,9 @@ import dev.stowage.volume.platform.Platform;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -24,6 +26,9 @@ import org.jspecify.annotations.Nullable;
  * monitor, and Ceph is never called under it.
  */
 public final class Replica {
+    /** A guarded append that loses costs a round trip, so it is tried only after this many met nobody else's. */
+    private static final int LONE_APPENDS = 3;
+
     private final Log log;
     private final KeyValueStore store;
     private final Monitor monitor;
@@ -34,6 +39,13 @@ public final class Replica {
     private Observer observer = _ -> {};
     private Consumer<Block> abandoned = _ -> {};
     private volatile @Nullable Cursor cursor;
+    private volatile @Nullable End end;
+    private final AtomicLong entriesApplied = new AtomicLong();
+    private final AtomicInteger loneAppends = new AtomicInteger();
+    private final AtomicReference<Excerpt> appended = new AtomicReference<>(Excerpt.NONE);
+
+    /** Where the log ended when its segment had a version. */
+    private record End(Cursor at, long version) {}
 
     /** Called under the monitor, after the store has changed. */
     public interface Observer {
@@ -109,6 +121,60 @@ public final class Replica {
 
     /** Appends entries, and applies the log through them. After a failure they may be in the log, or arrive later. */
     public void append(List<? extends LogEntry> entries) {
+        End known = end;
+        if (known != null && known.at().equals(cursor) && loneAppends.get() >= LONE_APPENDS) {
+            if (appendAt(known, entries)) {
+                return;
+            }
+            loneAppends.set(0);
+        }
+        long before = entriesApplied.get();
+        appendAnywhere(entries);
+        boolean alone = entriesApplied.get() - before == entries.size();
+        loneAppends.updateAndGet(count -> alone ? Math.min(count + 1, LONE_APPENDS) : 0);
+    }
+
+    /** What this replica has appended since the last call, as far as it knows the place. */
+    public Excerpt takeAppended() {
+        return appended.getAndSet(Excerpt.NONE);
+    }
+
+    /** Applies the log through a position, from an excerpt if that reaches from here to there. */
+    public void catchUp(long position, Excerpt excerpt) {
+        if (position() < position) {
+            reading.run(() -> {
+                Cursor at = cursor;
+                if (at != null) {
+                    applyInParts(log.read(at, excerpt));
+                }
+            });
+        }
+        if (position() < position) {
+            catchUp();
+        }
+    }
+
+    private boolean appendAt(End known, List<? extends LogEntry> entries) {
+        Optional<Log.Appended> done = log.appendAt(known.at(), known.version(), entries);
+        if (done.isEmpty()) {
+            return false;
+        }
+        appended.accumulateAndGet(done.get().excerpt(), Excerpt::then);
+        // Another thread may have read some of them meanwhile, or all.
+        boolean applied = reading.get(() -> {
+            boolean next = known.at().equals(cursor);
+            if (next) {
+                apply(done.get().stretch());
+            }
+            return next;
+        });
+        if (!applied) {
+            catchUp();
+        }
+        return true;
+    }
+
+    private void appendAnywhere(List<? extends LogEntry> entries) {
         Cursor at = cursor;
         while (at == null || !log.append(at.segment(), entries)) {
             catchUp();
@@ -139,11 +205,19 @@ public final class Replica {
                 restore(at);
                 continue;
             }
-            applyInParts(stretch.get().items());
+            apply(stretch.get());
             if (stretch.get().atEnd()) {
                 return;
             }
         }
+    }
+
+    private void apply(Log.Stretch stretch) {
+        applyInParts(stretch.items());
+        Cursor at = cursor;
+        end = at != null && stretch.version().isPresent()
+                ? new End(at, stretch.version().getAsLong())
+                : null;
     }
 
     /** A step is a few bytes in the log and thousands of rows in memory, so each is written out before the next. */
@@ -168,6 +242,7 @@ public final class Replica {
             items.forEach(item -> verdicts.addAll(StateMachine.apply(changes, item.entry(), item.at())));
             abandonedBy(changes).forEach(abandoned);
             moveTo(changes, items.getLast().next());
+            entriesApplied.addAndGet(items.size());
             if (verdicts.stream()
                     .flatMap(verdict -> verdict.gang().changes())
                     .anyMatch(Change.ToData.class::isInstance)) {

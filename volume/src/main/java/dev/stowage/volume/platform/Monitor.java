@@ -1,17 +1,35 @@
 package dev.stowage.volume.platform;
 
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.locks.Condition;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A re-entrant lock with one condition, whose timed waits run on the platform's clock. */
+/**
+ * A re-entrant lock with waits for conditions, timed on the platform's clock. Whoever signals tests the waiters'
+ * conditions as it lets go, and wakes only those whose condition holds. So a condition must not block, or care which
+ * thread tests it.
+ */
 public final class Monitor {
     private final Platform platform;
     private final ReentrantLock lock = new ReentrantLock();
-    private final Condition changed = lock.newCondition();
+    private final List<Waiter> waiters = new ArrayList<>();
+    private boolean signalled;
+
+    private record Waiter(BooleanSupplier condition, Condition bell) {
+        /** A condition that throws is left to throw in its own thread. */
+        boolean shouldWake() {
+            try {
+                return condition.getAsBoolean();
+            } catch (RuntimeException e) {
+                return true;
+            }
+        }
+    }
 
     public Monitor(Platform platform) {
         this.platform = platform;
@@ -22,7 +40,7 @@ public final class Monitor {
         try {
             return work.get();
         } finally {
-            lock.unlock();
+            unlock();
         }
     }
 
@@ -31,30 +49,56 @@ public final class Monitor {
         try {
             work.run();
         } finally {
-            lock.unlock();
+            unlock();
         }
     }
 
-    /** Makes every waiter test its condition again. */
+    /** Has every waiter's condition tested again. */
     public void signal() {
-        run(changed::signalAll);
+        run(() -> signalled = true);
     }
 
     /** Waits, with the lock released meanwhile, until the condition holds; gives false if the time ran out first. */
     public boolean await(BooleanSupplier condition, Duration limit) {
-        return get(() -> {
-            if (condition.getAsBoolean()) {
-                return true;
+        return get(() -> condition.getAsBoolean() || sleep(new Waiter(condition, lock.newCondition()), limit));
+    }
+
+    private boolean sleep(Waiter waiter, Duration limit) {
+        long deadline = platform.nanoTime() + limit.toNanos();
+        do {
+            long left = deadline - platform.nanoTime();
+            if (left <= 0) {
+                return false;
             }
-            long deadline = platform.nanoTime() + limit.toNanos();
-            do {
-                long left = deadline - platform.nanoTime();
-                if (left <= 0) {
-                    return false;
+            wakeWaiters();
+            waiters.add(waiter);
+            try {
+                platform.await(lock, waiter.bell(), left);
+            } finally {
+                waiters.remove(waiter);
+            }
+        } while (!waiter.condition().getAsBoolean());
+        return true;
+    }
+
+    private void unlock() {
+        try {
+            if (lock.getHoldCount() == 1) {
+                wakeWaiters();
+            }
+        } finally {
+            lock.unlock();
+        }
+    }
+
+    private void wakeWaiters() {
+        while (signalled) {
+            signalled = false;
+            for (Waiter waiter : waiters) {
+                if (waiter.shouldWake()) {
+                    waiter.bell().signal();
                 }
-                platform.await(lock, changed, left);
-            } while (!condition.getAsBoolean());
-            return true;
-        });
+            }
+        }
     }
 }

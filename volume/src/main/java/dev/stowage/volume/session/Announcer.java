@@ -4,6 +4,7 @@ import dev.stowage.ceph.ObjectStore;
 import dev.stowage.ceph.ObjectStoreException;
 import dev.stowage.volume.codec.Decoder;
 import dev.stowage.volume.codec.Encoder;
+import dev.stowage.volume.log.Excerpt;
 import dev.stowage.volume.log.Followers;
 import dev.stowage.volume.log.Log;
 import dev.stowage.volume.platform.Monitor;
@@ -27,6 +28,7 @@ final class Announcer {
     private final Survey survey;
     private final Monitor announcing;
     private volatile long announced;
+    private boolean telling;
     private volatile ObjectStore.@Nullable Watch watch;
 
     Announcer(Context context, Peers peers, IntSupplier self, Runnable awaitCachesDropped, Survey survey) {
@@ -43,32 +45,53 @@ final class Announcer {
         if (announced >= position) {
             return;
         }
-        announcing.run(() -> {
-            if (announced < position) {
-                long reached = context.replica().position();
-                Map<Integer, Long> waiting = context.monitor().get(peers::leaseEnds);
-                while (!waiting.isEmpty()) {
-                    broadcast(reached).forEach(waiting::remove);
-                    context.monitor()
-                            .run(() -> waiting.entrySet()
-                                    .removeIf(lease -> !peers.has(lease.getKey())
-                                            || lease.getValue()
-                                                            - context.platform().nanoTime()
-                                                    <= 0));
-                    if (!waiting.isEmpty()
-                            && !context.workers().sleep(context.tuning().tick().dividedBy(10))) {
-                        throw new UnavailableException("The mount is stopping.");
-                    }
-                }
-                announced = reached;
+        // One caller tells for all. The others wait for that and not for a lock, where the next teller could overtake
+        // them.
+        boolean turn = announcing.get(() -> {
+            while (announced < position && telling) {
+                announcing.await(
+                        () -> announced >= position || !telling,
+                        context.tuning().patience());
             }
+            telling |= announced < position;
+            return announced < position;
         });
+        if (turn) {
+            try {
+                announced = tell();
+            } finally {
+                announcing.run(() -> {
+                    telling = false;
+                    announcing.signal();
+                });
+            }
+        }
+    }
+
+    /** Gives the position that the others have reached. */
+    private long tell() {
+        long reached = context.replica().position();
+        Map<Integer, Long> waiting = context.monitor().get(peers::leaseEnds);
+        Excerpt appended = context.replica().takeAppended();
+        while (!waiting.isEmpty()) {
+            broadcast(reached, appended).forEach(waiting::remove);
+            appended = Excerpt.NONE;
+            context.monitor()
+                    .run(() -> waiting.entrySet()
+                            .removeIf(lease -> !peers.has(lease.getKey())
+                                    || lease.getValue() - context.platform().nanoTime() <= 0));
+            if (!waiting.isEmpty()
+                    && !context.workers().sleep(context.tuning().tick().dividedBy(10))) {
+                throw new UnavailableException("The mount is stopping.");
+            }
+        }
+        return reached;
     }
 
     /** Tells the others that the log has grown, which they would otherwise find at their next renewal. */
     void hint() {
         if (!context.monitor().get(peers::none)) {
-            broadcast(context.replica().position());
+            broadcast(context.replica().position(), Excerpt.NONE);
         }
     }
 
@@ -93,11 +116,16 @@ final class Announcer {
     }
 
     /** Gives the sessions that replied. If Ceph does not answer there are none, and the leases decide. */
-    private List<Integer> broadcast(long position) {
+    private List<Integer> broadcast(long position, Excerpt appended) {
         Log log = context.replica().log();
-        byte[] message = new Encoder().number(self.getAsInt()).number(position).toBytes();
+        Encoder message = new Encoder().number(self.getAsInt()).number(position);
+        // At position 0, what follows would be taken for a survey.
+        if (position > 0) {
+            appended.encode(message);
+        }
         try {
-            return ObjectStoreException.await(log.objects().broadcast(log.headId(), message, REPLY_TIME)).stream()
+            return ObjectStoreException.await(log.objects().broadcast(log.headId(), message.toBytes(), REPLY_TIME))
+                    .stream()
                     .filter(reply -> reply.length > 0)
                     .map(reply -> new Decoder(reply).count())
                     .toList();
@@ -113,14 +141,12 @@ final class Announcer {
             return CompletableFuture.completedFuture(new byte[0]);
         }
         long position = in.number();
-        if (in.hasMore()) {
+        if (position == 0 && in.hasMore()) {
             return survey.answer(in);
         }
         return context.platform()
                 .spawn(() -> {
-                    if (context.replica().position() < position) {
-                        context.replica().catchUp();
-                    }
+                    context.replica().catchUp(position, in.hasMore() ? Excerpt.decode(in) : Excerpt.NONE);
                     awaitCachesDropped.run();
                 })
                 .handle((_, failure) -> failure == null

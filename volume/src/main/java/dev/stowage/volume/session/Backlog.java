@@ -42,6 +42,8 @@ final class Backlog {
     private final Identity identity;
     private final Journal journal;
     private final DirtyFiles dirty;
+    private final CarriedWrites carried;
+    private final Company company = new Company();
     private final Set<Long> recoveredWrites;
     private final Deque<Pending> queue = new ArrayDeque<>();
     private final Deque<Pending> unpacked = new ArrayDeque<>();
@@ -60,6 +62,7 @@ final class Backlog {
         this.identity = identity;
         this.journal = journal;
         this.dirty = recovery.dirty();
+        this.carried = new CarriedWrites(context.tuning());
         this.recoveredWrites = recovery.writeRequests();
         this.decidedSequence = decidedSequence;
         this.lastSequence = Math.max(decidedSequence, recovery.lastSequence());
@@ -86,6 +89,18 @@ final class Backlog {
 
     DirtyFiles dirty() {
         return dirty;
+    }
+
+    CarriedWrites carried() {
+        return carried;
+    }
+
+    Company company() {
+        return company;
+    }
+
+    boolean isUnpacked(Pending pending) {
+        return !unpacked.isEmpty() && unpacked.getFirst().gang.sequence() <= pending.gang.sequence();
     }
 
     Stage stage(long id) {
@@ -181,10 +196,11 @@ final class Backlog {
     }
 
     boolean isDue() {
-        return !unpacked.isEmpty()
-                && (unpacked.getFirst().gang.sequence() <= hurriedSequence
-                        || unpackedBytes >= context.tuning().blockBytes()
-                        || unpacked.size() >= batchLength());
+        return !unpacked.isEmpty() && (unpacked.getFirst().gang.sequence() <= hurriedSequence || hasFullBatch());
+    }
+
+    boolean hasFullBatch() {
+        return unpackedBytes >= context.tuning().blockBytes() || unpacked.size() >= batchLength();
     }
 
     /** Takes the next gangs, up to about one block of data. */
@@ -196,6 +212,7 @@ final class Backlog {
             bytes += batch.getLast().weight;
         }
         unpackedBytes -= bytes;
+        company.batchLeft();
         return batch;
     }
 

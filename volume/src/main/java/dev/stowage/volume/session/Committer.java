@@ -16,6 +16,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 
 /**
@@ -24,7 +25,7 @@ import java.util.concurrent.CompletableFuture;
  */
 final class Committer {
     private static final System.Logger LOG = System.getLogger(Committer.class.getName());
-    private static final int INLINE_BYTES = 256;
+
     private static final int MOST_IN_FLIGHT = 6;
     private static final Duration IDLE = Duration.ofHours(1);
 
@@ -36,7 +37,14 @@ final class Committer {
     /** Batches in flight. It shrinks on a slow link, so that lease renewals do not queue behind data. */
     private int window = 2;
 
-    private record Flight(Layout layout, CompletableFuture<LogEntry.Batch> ready) {}
+    private boolean appending;
+
+    /** A batch on its way. {@code carried} is how many bytes of its data go into the log. */
+    private record Flight(List<Pending> batch, int carried, Layout layout, CompletableFuture<LogEntry.Batch> ready) {
+        boolean needsBlock() {
+            return carried == 0 && batch.stream().anyMatch(pending -> pending.stagedBytes > CarriedWrites.INLINE_BYTES);
+        }
+    }
 
     Committer(Context context, Backlog backlog, BlockWriter blocks) {
         this.context = context;
@@ -47,7 +55,7 @@ final class Committer {
 
     void start() {
         context.workers().start("pack changes", () -> loop(this::pack));
-        context.workers().start("append changes", () -> loop(this::append));
+        context.workers().start("append changes", () -> loop(() -> append(IDLE)));
     }
 
     /** Whether the queue can take more. Under the monitor. */
@@ -70,40 +78,61 @@ final class Committer {
     }
 
     private void pack() {
-        monitor.run(() -> {
-            if (!monitor.await(() -> backlog.ended() || (backlog.hasUnpacked() && inFlight.size() < window), IDLE)) {
-                return;
-            }
-            monitor.await(
-                    () -> backlog.ended() || backlog.isDue(), context.tuning().commitDelay());
-            if (backlog.ended()) {
-                return;
-            }
-            List<Pending> batch = backlog.takeBatch();
-            CompletableFuture<LogEntry.Batch> ready = new CompletableFuture<>();
-            Layout layout = context.layouts().newest();
-            inFlight.add(new Flight(layout, ready));
-            if (batch.stream().allMatch(pending -> pending.stagedBytes == 0)) {
-                ready.complete(entry(
-                        List.of(), batch.stream().map(pending -> pending.gang).toList()));
+        Optional<Flight> taken = monitor.get(this::takeBatch);
+        if (taken.isEmpty()) {
+            return;
+        }
+        Flight flight = taken.get();
+        Runnable prepare = () -> retry(
+                "read the journal",
+                () -> flight.ready().complete(store(flight.batch(), flight.layout(), flight.carried())));
+        if (flight.needsBlock()) {
+            context.workers().start("store a block", () -> {
+                prepare.run();
                 monitor.signal();
-            } else {
-                context.workers().start("store a block", () -> {
-                    retry("read the journal", () -> ready.complete(store(batch, layout)));
-                    monitor.signal();
-                });
-            }
-        });
+            });
+            return;
+        }
+        prepare.run();
+        // Waking another thread would cost a caller who waits more than the packing did.
+        if (monitor.get(() -> inFlight.size() == 1 && backlog.company().isAwaited())) {
+            append(Duration.ZERO);
+        } else {
+            monitor.signal();
+        }
     }
 
-    /** Puts the batch's data into a block, or into the extents themselves where it is tiny. */
-    private LogEntry.Batch store(List<Pending> batch, Layout layout) {
+    private Optional<Flight> takeBatch() {
+        if (!monitor.await(() -> backlog.ended() || (backlog.hasUnpacked() && inFlight.size() < window), IDLE)) {
+            return Optional.empty();
+        }
+        boolean awaited = monitor.await(
+                () -> backlog.ended() || backlog.isDue(), context.tuning().commitDelay());
+        monitor.await(
+                () -> backlog.ended()
+                        || backlog.hasFullBatch()
+                        || backlog.company().isComplete(),
+                backlog.company().patience());
+        if (backlog.ended()) {
+            return Optional.empty();
+        }
+        List<Pending> batch = backlog.takeBatch();
+        inFlight.add(new Flight(
+                batch,
+                backlog.carried().admit(batch, awaited),
+                context.layouts().newest(),
+                new CompletableFuture<>()));
+        return Optional.of(inFlight.getLast());
+    }
+
+    /** Puts the batch's data into a block, or into the extents themselves where it is tiny or the log carries it. */
+    private LogEntry.Batch store(List<Pending> batch, Layout layout, int carried) {
         long id = backlog.identity().nextId();
         List<Span> spans = new ArrayList<>();
         List<Gang> gangs = new ArrayList<>();
         int length = 0;
         for (Pending pending : batch) {
-            boolean inline = pending.stagedBytes <= INLINE_BYTES;
+            boolean inline = carried > 0 || pending.stagedBytes <= CarriedWrites.INLINE_BYTES;
             int base = length;
             gangs.add(pending.gang.mapExtents(extent -> {
                 if (!(extent instanceof Extent.Staged staged)) {
@@ -117,6 +146,9 @@ final class Committer {
                 spans.addAll(pending.stage.spans());
                 length += pending.stagedBytes;
             }
+        }
+        if (carried > 0) {
+            blocks.awaitTurn(carried);
         }
         if (length == 0) {
             return entry(List.of(), gangs);
@@ -142,13 +174,13 @@ final class Committer {
         monitor.run(() -> window = Math.clamp(window + change, 1, MOST_IN_FLIGHT));
     }
 
-    private void append() {
+    /** Appends the batches that are ready, unless the other thread is at it. */
+    private void append(Duration patience) {
         List<LogEntry.Batch> ready = monitor.get(() -> {
-            monitor.await(
-                    () -> backlog.ended()
-                            || (!inFlight.isEmpty()
-                                    && inFlight.getFirst().ready().isDone()),
-                    IDLE);
+            if (!monitor.await(() -> backlog.ended() || canAppend(), patience) || backlog.ended()) {
+                return List.of();
+            }
+            appending = true;
             return inFlight.stream()
                     .map(Flight::ready)
                     .takeWhile(CompletableFuture::isDone)
@@ -156,14 +188,19 @@ final class Committer {
                     .toList();
         });
         if (!ready.isEmpty()) {
+            long began = context.platform().nanoTime();
             retry("append to the log", () -> context.replica().append(ready));
             monitor.run(() -> {
+                appending = false;
+                backlog.company().appendTook(context.platform().nanoTime() - began);
                 ready.forEach(_ -> inFlight.removeFirst());
-                if (backlog.hasUnpacked()) {
-                    monitor.signal();
-                }
+                monitor.signal();
             });
         }
+    }
+
+    private boolean canAppend() {
+        return !appending && !inFlight.isEmpty() && inFlight.getFirst().ready().isDone();
     }
 
     private LogEntry.Batch entry(List<Block> declared, List<Gang> gangs) {

@@ -55,7 +55,7 @@ public final class Ledger {
             Optional<Outcome<T>> outcome = monitor.get(() -> attempt(drafter));
             if (outcome.isPresent()) {
                 if (outcome.get().awaited()) {
-                    session.announce();
+                    announce();
                 }
                 return outcome.get().result();
             }
@@ -173,6 +173,11 @@ public final class Ledger {
         return session.survey().ask(read(State::identity).session(), inodes);
     }
 
+    /** Tells the other mounts of housekeeping, so that their next renewal is past it. */
+    public void hint() {
+        session.hint();
+    }
+
     public void wake() {
         monitor.signal();
     }
@@ -191,12 +196,32 @@ public final class Ledger {
             return true;
         });
         if (waited) {
-            session.announce();
+            announce();
         }
     }
 
     /** Patience is counted from the last progress, since a long queue on a slow link is no fault. */
     private boolean awaitVerdict(Backlog backlog, Pending pending) {
+        backlog.company().arrive(backlog.isUnpacked(pending));
+        try {
+            return awaitDecision(backlog, pending);
+        } finally {
+            backlog.company().leave();
+        }
+    }
+
+    private void announce() {
+        Session.Live live = session.live();
+        Company company = live == null ? new Company() : live.backlog().company();
+        monitor.run(() -> company.arrive(false));
+        try {
+            session.announce();
+        } finally {
+            monitor.run(company::leave);
+        }
+    }
+
+    private boolean awaitDecision(Backlog backlog, Pending pending) {
         long progress;
         do {
             progress = backlog.decidedSequence();

@@ -188,6 +188,10 @@ public final class Session {
         announcer.announce(monitor.get(() -> lastChange));
     }
 
+    void hint() {
+        announcer.hint();
+    }
+
     private static boolean isBeyondWaiting(@Nullable RuntimeException failure) {
         return failure instanceof CorruptDataException || failure instanceof LogDeletedException;
     }

@@ -46,6 +46,10 @@ public class State {
         return Inode.find(view(), tree(), number).map(clean -> dirty == null ? clean : dirty.over(clean));
     }
 
+    public CarriedWrites carried() {
+        return backlog.carried();
+    }
+
     public long dirtyBytes() {
         return backlog.dirty().bytes();
     }

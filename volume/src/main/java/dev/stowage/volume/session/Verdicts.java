@@ -19,6 +19,7 @@ record Verdicts(Context context, SessionObserver observer) {
                 Pending pending = backlog.decide(verdict.gang().sequence(), verdict.passed());
                 if (verdict.passed() && pending.kind != Pending.Kind.BACKGROUND) {
                     visible = true;
+                    backlog.carried().passed(verdict.gang(), context.decided());
                 } else if (pending.kind == Pending.Kind.EAGER) {
                     refused.addAll(pending.gang.inodes(context.tree()));
                 }

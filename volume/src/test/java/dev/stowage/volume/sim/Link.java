@@ -8,6 +8,7 @@ import java.lang.foreign.MemorySegment;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalLong;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Consumer;
@@ -38,6 +39,11 @@ final class Link implements ObjectStore {
     @Override
     public CompletableFuture<Void> mutate(ObjectId id, Mutation... steps) {
         return carry(() -> ceph.mutate(id, steps));
+    }
+
+    @Override
+    public CompletableFuture<OptionalLong> mutateVersioned(ObjectId id, Mutation... steps) {
+        return carry(() -> ceph.mutateVersioned(id, steps));
     }
 
     @Override
