@@ -17,6 +17,7 @@ RUN mkdir -p /tmp/empty/DEBIAN \
  && apt-get update \
  && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
       librados2 mount nfs-ganesha nfs-ganesha-vfs rpcbind netbase \
+ && ln -sf /proc/mounts /etc/mtab \
  && apt-get clean \
  && rm -rf /var/lib/apt/lists/* /tmp/empty*
 COPY --from=jre /opt/java/openjdk /opt/java/openjdk

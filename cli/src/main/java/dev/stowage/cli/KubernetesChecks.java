@@ -10,6 +10,12 @@ import dev.stowage.crds.StorageNetworkStatus;
 import dev.stowage.crds.StorageSLA;
 import dev.stowage.crds.StorageSLASpec;
 import dev.stowage.crds.StorageSLAStatus;
+import dev.stowage.crds.VolumeExport;
+import dev.stowage.crds.VolumeExportSpec;
+import dev.stowage.crds.VolumeExportStatus;
+import dev.stowage.crds.VolumeSource;
+import dev.stowage.crds.VolumeSourceSpec;
+import dev.stowage.crds.VolumeSourceStatus;
 import io.fabric8.kubernetes.api.model.Condition;
 import io.fabric8.kubernetes.api.model.ContainerStatus;
 import io.fabric8.kubernetes.api.model.HasMetadata;
@@ -162,6 +168,14 @@ record KubernetesChecks(KubernetesClient client, String namespace) {
         findMissing(StorageSLA.class, Map.of("spec", StorageSLASpec.class, "status", StorageSLAStatus.class), missing);
         findMissing(
                 CacheWarmup.class, Map.of("spec", CacheWarmupSpec.class, "status", CacheWarmupStatus.class), missing);
+        findMissing(
+                VolumeExport.class,
+                Map.of("spec", VolumeExportSpec.class, "status", VolumeExportStatus.class),
+                missing);
+        findMissing(
+                VolumeSource.class,
+                Map.of("spec", VolumeSourceSpec.class, "status", VolumeSourceStatus.class),
+                missing);
         return missing.isEmpty()
                 ? Finding.ok("CRDs", "They have every field of this release")
                 : Finding.fail(

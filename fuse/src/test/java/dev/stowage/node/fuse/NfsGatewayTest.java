@@ -95,7 +95,10 @@ class NfsGatewayTest {
                         NFS_ACCESS=RO up "$HERE"
                         try nfs-cp small $url/refused; nfs-cat $url/squashed; down
                         up /missing || wait $gateway || echo "ended with $?"
-                        """)).containsExactly("copied", "65534:65534", "NFS3ERR_ROFS", "small", "ended with 1");
+                        mkdir dead; mount -i -t fuse -o fd=4,rootmode=40000,user_id=0,group_id=0 dead dead 4<>/dev/fuse
+                        up /run/dead || wait $gateway || echo "ended with $?"
+                        """))
+                .containsExactly("copied", "65534:65534", "NFS3ERR_ROFS", "small", "ended with 1", "ended with 107");
     }
 
     private String[] run(String script) {
