@@ -41,7 +41,7 @@
     <quarkus.analytics.disabled>true</quarkus.analytics.disabled>
     <!-- Most tests end before the optimising compiler, tier 4, has paid for itself. -->
     <test.compiler.tier>1</test.compiler.tier>
-    <test.jvm.flags>-XX:TieredStopAtLevel=${test.compiler.tier} -XX:+UseSerialGC --enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow</test.jvm.flags>
+    <test.jvm.flags>-XX:TieredStopAtLevel=${test.compiler.tier} -XX:+UseSerialGC -XX:MetaspaceSize=128m --enable-native-access=ALL-UNNAMED --sun-misc-unsafe-memory-access=allow</test.jvm.flags>
     <errorprone>-Xplugin:ErrorProne -XepExcludedPaths:.*/target/generated-(test-)?sources/.*</errorprone>
     <nullaway>-Xep:NullAway:ERROR -Xep:RequireExplicitNullMarking:ERROR -XepOpt:NullAway:OnlyNullMarked=true -XepOpt:NullAway:JSpecifyMode=true -XepOpt:NullAway:JSpecifyJDKModels=true</nullaway>
   </properties>
