@@ -19,8 +19,9 @@ spec:
       containers:
         # In the smaller heap regions that the JVM would choose, each page of 1 MiB would take 2 MiB.
         {{- $jvm := "-XX:MaxRAMPercentage=50 -XX:G1HeapRegionSize=8m" }}
-        # Pages pass through the heap, and would grow it to its limit. These keep it near what is in use.
-        {{- $jvm = cat $jvm "-XX:MaxNewSize=128m -XX:GCTimeRatio=4 -XX:MinHeapFreeRatio=20 -XX:MaxHeapFreeRatio=40" }}
+        # Pages pass through the heap, and would grow it to its limit. These keep it near what is in use, but
+        # large enough that a stream of pages does not keep the collector marking.
+        {{- $jvm = cat $jvm "-XX:MinHeapSize=320m -XX:MaxNewSize=128m -XX:GCTimeRatio=4 -XX:MinHeapFreeRatio=20 -XX:MaxHeapFreeRatio=40" }}
         - {{ include "stowage.container" (append $agent $jvm) | indent 10 | trim }}
             # One name for the unpacked library, so that a killed agent leaves no copy behind.
             - {name: ROCKSDB_SHAREDLIB_DIR, value: /tmp}
