@@ -10,6 +10,7 @@ import java.util.Deque;
  */
 final class Buffers {
     private static final int BATCH_BYTES = 272 << 10;
+    static final int BLOCK_BYTES = 4096;
     private static final int MOST_BATCHES = 64;
 
     /** Holds any one TLS record. */
@@ -22,7 +23,7 @@ final class Buffers {
 
     private Buffers() {}
 
-    /** Gives a cleared buffer: a large one outside the heap while they last, and else a small one. */
+    /** Gives a cleared buffer: a large one outside the heap, fit for direct I/O, while they last, and else a small one. */
     static synchronized ByteBuffer borrow() {
         ByteBuffer buffer = FREE.pollFirst();
         if (buffer != null) {
@@ -32,7 +33,12 @@ final class Buffers {
             return ByteBuffer.allocate(MAKESHIFT_BYTES);
         }
         made++;
-        return ByteBuffer.allocateDirect(BATCH_BYTES);
+        return aligned(BATCH_BYTES);
+    }
+
+    /** A new buffer that is fit for direct I/O, if it is of whole blocks. */
+    static ByteBuffer aligned(int bytes) {
+        return ByteBuffer.allocateDirect(bytes + BLOCK_BYTES - 1).alignedSlice(BLOCK_BYTES);
     }
 
     /** Ignores a buffer on the heap. */

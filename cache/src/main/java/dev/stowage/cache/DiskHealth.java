@@ -88,7 +88,9 @@ final class DiskHealth {
         return true;
     }
 
-    synchronized void readEnded(long startNanos, boolean succeeded) {
+    /** @param whole whether a whole page was read, which also waits its turn behind the others that are read ahead */
+    synchronized void readEnded(long startNanos, boolean succeeded, boolean whole) {
+        long quickNanos = QUICK.toNanos() * (whole ? readsInFlight : 1);
         readsInFlight--;
         progressAtNanos = clock.getAsLong();
         if (!succeeded) {
@@ -96,7 +98,7 @@ final class DiskHealth {
         }
         readErrors.inARow = 0;
         long took = progressAtNanos - startNanos;
-        slowReads += took > QUICK.toNanos() && took > nextTierNanos ? 1 : 0;
+        slowReads += took > quickNanos && took > nextTierNanos ? 1 : 0;
         if (++reads == READS_JUDGED) {
             judge(slowReads > READS_JUDGED * 3 / 4);
             reads = 0;

@@ -75,7 +75,7 @@ final class DiskReader implements AutoCloseable {
         } catch (IOException e) {
             unreadable(key, e);
         } finally {
-            health.readEnded(start, page != null);
+            health.readEnded(start, page != null, true);
         }
         return page;
     }
@@ -93,7 +93,7 @@ final class DiskReader implements AutoCloseable {
         } catch (IOException e) {
             unreadable(key, e);
         } finally {
-            health.readEnded(start, filled);
+            health.readEnded(start, filled, false);
         }
         return filled;
     }

@@ -96,8 +96,12 @@ final class DiskWriter {
         }
     }
 
-    /** Gives whether the page is on the disk now. */
-    boolean write(PageKey key, byte[] page, Making making) throws IOException {
+    /**
+     * Gives whether the page is on the disk now.
+     *
+     * @param behind whether many more are waiting
+     */
+    boolean write(PageKey key, byte[] page, Making making, boolean behind) throws IOException {
         if (index.contains(key)) {
             return true;
         }
@@ -119,7 +123,7 @@ final class DiskWriter {
             evict(victim, making == Making.SPILLING);
         }
         try {
-            files.write(key, page);
+            files.write(key, page, behind);
         } catch (IOException e) {
             files.delete(key);
             throw e;

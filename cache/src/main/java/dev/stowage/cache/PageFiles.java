@@ -1,13 +1,7 @@
 package dev.stowage.cache;
 
-import com.sun.management.UnixOperatingSystemMXBean;
 import dev.stowage.cache.PageCache.Part;
-import java.io.EOFException;
 import java.io.IOException;
-import java.lang.management.ManagementFactory;
-import java.nio.ByteBuffer;
-import java.nio.channels.ClosedChannelException;
-import java.nio.channels.FileChannel;
 import java.nio.file.FileVisitResult;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
@@ -17,11 +11,9 @@ import java.nio.file.attribute.BasicFileAttributes;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HexFormat;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.SequencedMap;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -30,33 +22,14 @@ import org.jspecify.annotations.Nullable;
  * block's pages share a folder. Nothing is synced, because a torn file fails verification like any other wrong copy.
  */
 class PageFiles implements AutoCloseable {
-    /** Enough for every page of a tier of 16 GiB. */
-    private static final int MOST_OPEN_FILES = 16_384;
-
-    private static final int FEWEST_OPEN_FILES = 256;
-
-    /** Takes the checksums and tags of a page of 1 MiB. */
-    private static final int MOST_TAIL_BYTES = 1536;
-
     private static final Pattern NAME =
             Pattern.compile("[0-9a-f]{1,64}/[0-9a-f]{2}/[0-9a-f]{1,64}-[0-9a-f]{16}-[0-9]{1,9}");
 
     private final Path root;
-    private int maxOpenFiles;
-    private final SequencedMap<PageKey, OpenFile> open = new LinkedHashMap<>(16, 0.75f, true);
+    private final OpenPages open = new OpenPages(this::path);
+    private final WholePages whole = new WholePages();
 
     record Found(PageKey key, int length, long modifiedMillis) {}
-
-    private static final class OpenFile {
-        final FileChannel channel;
-
-        /** The end of the page, once it has been read. */
-        volatile @Nullable Part tail;
-
-        OpenFile(FileChannel channel) {
-            this.channel = channel;
-        }
-    }
 
     PageFiles(Path root) {
         this.root = root;
@@ -115,113 +88,29 @@ class PageFiles implements AutoCloseable {
                 Integer.parseInt(parts[4])));
     }
 
-    void write(PageKey key, byte[] page) throws IOException {
+    /** As {@link WholePages#write}. */
+    void write(PageKey key, byte[] page, boolean behind) throws IOException {
         Path file = path(key);
-        forget(key);
+        open.forget(key);
         try {
-            writeWhole(file, page);
+            whole.write(file, page, behind);
         } catch (NoSuchFileException e) {
             Files.createDirectories(Objects.requireNonNull(file.getParent()));
-            writeWhole(file, page);
-        }
-    }
-
-    // Files.write would make a system call for every 8 KiB.
-    private static void writeWhole(Path file, byte[] page) throws IOException {
-        try (var out = Files.newOutputStream(file)) {
-            out.write(page);
+            whole.write(file, page, behind);
         }
     }
 
     byte[] read(PageKey key) throws IOException {
-        try (FileChannel channel = FileChannel.open(path(key))) {
-            long length = channel.size();
-            if (length > Wire.MAX_PAGE_BYTES) {
-                throw new IOException(path(key) + " is too long for a page");
-            }
-            byte[] page = new byte[(int) length];
-            ByteBuffer buffer = Buffers.borrow();
-            try {
-                for (int at = 0; at < page.length; at += buffer.limit()) {
-                    fill(channel, buffer.clear().limit(Math.min(buffer.capacity(), page.length - at)), at);
-                    buffer.get(0, page, at, buffer.limit());
-                }
-            } finally {
-                Buffers.giveBack(buffer);
-            }
-            return page;
-        }
+        return whole.read(path(key));
     }
 
-    /**
-     * Keeps the file open, since small reads come in runs. Each of them also asks for the page's checksums, as the last of
-     * several parts, so that part is kept too and the disk is read once.
-     */
     void read(PageKey key, Part... parts) throws IOException {
-        try {
-            fill(opened(key), parts);
-        } catch (ClosedChannelException e) {
-            // Another thread made room for its own file, or was interrupted in this one.
-            fill(opened(key), parts);
-        }
-    }
-
-    private static void fill(OpenFile file, Part... parts) throws IOException {
-        Part tail = file.tail;
-        for (int i = 0; i < parts.length; i++) {
-            Part part = parts[i];
-            byte[] into = part.into();
-            if (tail != null && tail.offset() == part.offset() && tail.into().length == into.length) {
-                System.arraycopy(tail.into(), 0, into, 0, into.length);
-            } else {
-                fill(file.channel, ByteBuffer.wrap(into), part.offset());
-                if (i > 0 && i == parts.length - 1 && into.length <= MOST_TAIL_BYTES) {
-                    file.tail = new Part(part.offset(), into.clone());
-                }
-            }
-        }
-    }
-
-    private static void fill(FileChannel channel, ByteBuffer buffer, long offset) throws IOException {
-        while (buffer.hasRemaining()) {
-            if (channel.read(buffer, offset + buffer.position()) < 0) {
-                throw new EOFException("A cached page is shorter than it should be");
-            }
-        }
-    }
-
-    private synchronized OpenFile opened(PageKey key) throws IOException {
-        OpenFile file = open.get(key);
-        if (file == null || !file.channel.isOpen()) {
-            file = new OpenFile(FileChannel.open(path(key)));
-            open.put(key, file);
-            if (open.size() > FEWEST_OPEN_FILES && open.size() > maxOpenFiles()) {
-                forget(open.keySet().iterator().next());
-            }
-        }
-        return file;
-    }
-
-    /** A quarter of what the process may open. Asking loads many classes, so it is put off until it matters. */
-    private synchronized int maxOpenFiles() {
-        if (maxOpenFiles == 0) {
-            maxOpenFiles = ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean system
-                    ? Math.clamp(system.getMaxFileDescriptorCount() / 4, FEWEST_OPEN_FILES, MOST_OPEN_FILES)
-                    : FEWEST_OPEN_FILES;
-        }
-        return maxOpenFiles;
-    }
-
-    private synchronized void forget(PageKey key) throws IOException {
-        OpenFile file = open.remove(key);
-        if (file != null) {
-            file.channel.close();
-        }
+        open.read(key, parts);
     }
 
     void delete(PageKey key) throws IOException {
         Files.deleteIfExists(path(key));
-        forget(key);
+        open.forget(key);
     }
 
     long freeBytes() throws IOException {
@@ -231,9 +120,7 @@ class PageFiles implements AutoCloseable {
     }
 
     @Override
-    public synchronized void close() throws IOException {
-        for (PageKey key : List.copyOf(open.keySet())) {
-            forget(key);
-        }
+    public void close() throws IOException {
+        open.close();
     }
 }

@@ -1,6 +1,5 @@
 package dev.stowage.cache;
 
-import org.jspecify.annotations.Nullable;
 
 /**
  * Decides which of the pages that peers send are also written to this node's disk. Such a copy saves no traffic with
@@ -12,9 +11,7 @@ final class SecondCopies {
 
     private static final long SECOND_NANOS = 1_000_000_000;
 
-    /** Pages that peers sent of late, each in the slot of its hash. */
-    private final @Nullable PageKey[] lately = new PageKey[256];
-
+    private final Lately<PageKey> lately = new Lately<>();
     private long paidUntilNanos;
 
     SecondCopies(long nowNanos) {
@@ -28,9 +25,7 @@ final class SecondCopies {
      * @param unusedRoom whether the page would displace nothing that is in use
      */
     synchronized boolean admit(PageKey key, int length, boolean unusedRoom, long nowNanos) {
-        int slot = Math.floorMod(key.hashCode(), lately.length);
-        boolean again = key.equals(lately[slot]);
-        lately[slot] = key;
+        boolean again = lately.again(key);
         long creditNanos = Math.min(SECOND_NANOS, nowNanos - paidUntilNanos);
         if (unusedRoom && creditNanos > 0) {
             paidUntilNanos = nowNanos - creditNanos + length * SECOND_NANOS / BYTES_PER_SECOND;

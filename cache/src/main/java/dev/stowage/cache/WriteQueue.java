@@ -144,7 +144,8 @@ final class WriteQueue implements AutoCloseable {
     }
 
     private boolean write(PageKey key, byte[] page, Making making) throws IOException {
-        boolean written = writable(page.length) && writer.write(key, page, making);
+        boolean written =
+                writable(page.length) && writer.write(key, page, making, pendingBytes.get() > MAX_PENDING_BYTES / 2);
         if (written) {
             health.wrote();
         }

@@ -53,8 +53,8 @@ class DiskTierTest {
         }
 
         @Override
-        void write(PageKey key, byte[] page) throws IOException {
-            super.write(key, writesFail ? new byte[1] : page);
+        void write(PageKey key, byte[] page, boolean behind) throws IOException {
+            super.write(key, writesFail ? new byte[1] : page, behind);
             if (writesFail) {
                 throw new IOException("No space left on device");
             }
@@ -209,6 +209,19 @@ class DiskTierTest {
 
             clock.addAndGet(DiskHealth.PAUSE.toNanos());
             assertThat(tier.read(page.key)).isEqualTo(page.bytes);
+        }
+    }
+
+    @Test
+    void pagesThatQueueBehindEachOtherDoNotMakeItSlow() {
+        health = new DiskHealth(folder, clock::get);
+        health.nextTierTook(Duration.ofMillis(1).toNanos());
+        long gap = Duration.ofMillis(1).toNanos();
+        for (int i = 0; i < 100; i++) {
+            assertThat(health.beginRead(clock.addAndGet(gap))).isTrue();
+            if (i >= 16) {
+                health.readEnded(clock.get() - 16 * gap, true, true);
+            }
         }
     }
 
