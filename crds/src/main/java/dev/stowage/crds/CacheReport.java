@@ -4,6 +4,7 @@ import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import java.time.Duration;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What an agent tells the operator about its cache, as JSON under {@link #KEY} in a ConfigMap of its own.
@@ -34,6 +35,7 @@ public record CacheReport(String node, long writtenAt, String eviction, long res
      * @param recentBytes the bytes read, with older reads counting less
      * @param recentHitBytes the part of that which a cache served
      * @param curve the whole site's, from the one node that works it out
+     * @param traffic absent from an agent of release 0.2
      */
     @JsonInclude(JsonInclude.Include.NON_EMPTY)
     @JsonIgnoreProperties(ignoreUnknown = true)
@@ -48,10 +50,51 @@ public record CacheReport(String node, long writtenAt, String eviction, long res
             List<CacheStatus.TierReads> tiers,
             long recentBytes,
             long recentHitBytes,
-            List<Point> curve) {
+            List<Point> curve,
+            @Nullable Traffic traffic) {
         public Store {
             tiers = Lists.copy(tiers);
             curve = Lists.copy(curve);
+        }
+
+        /** A store whose traffic is not known. */
+        public Store(
+                String id,
+                String site,
+                boolean ownPartition,
+                long sizeBytes,
+                long usedBytes,
+                long pinnedBytes,
+                long warmedBytes,
+                List<CacheStatus.TierReads> tiers,
+                long recentBytes,
+                long recentHitBytes,
+                List<Point> curve) {
+            this(
+                    id,
+                    site,
+                    ownPartition,
+                    sizeBytes,
+                    usedBytes,
+                    pinnedBytes,
+                    warmedBytes,
+                    tiers,
+                    recentBytes,
+                    recentHitBytes,
+                    curve,
+                    null);
+        }
+    }
+
+    /** What the node read from Ceph and wrote to it, on average over about ten seconds. */
+    @JsonIgnoreProperties(ignoreUnknown = true)
+    public record Traffic(long downloadBitsPerSecond, long uploadBitsPerSecond) {
+        public static final Traffic NONE = new Traffic(0, 0);
+
+        public Traffic plus(Traffic other) {
+            return new Traffic(
+                    downloadBitsPerSecond + other.downloadBitsPerSecond,
+                    uploadBitsPerSecond + other.uploadBitsPerSecond);
         }
     }
 

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.stowage.cache.CacheSettings;
 import dev.stowage.cache.CacheStats;
 import dev.stowage.cache.NodeRole;
+import dev.stowage.cache.Pacer;
 import dev.stowage.cache.Tier;
 import dev.stowage.cache.TieredCache;
 import dev.stowage.crds.CacheReport;
@@ -43,6 +44,7 @@ final class CacheReporter {
 
     /** One store's reads, with the older ones fading. */
     private static final class History {
+        final TrafficMeter meter = new TrafficMeter(SHORTEST_PAUSE);
         long bytes;
         long hitBytes;
         double recentBytes;
@@ -94,7 +96,17 @@ final class CacheReporter {
         histories.keySet().retainAll(sites.keySet());
         Map<String, CacheStats> stats = new TreeMap<>();
         sites.keySet().forEach(store -> stats.put(store, cache.stats(store)));
+        stats.keySet()
+                .forEach(store -> history(store)
+                        .meter
+                        .observe(
+                                cache.pacer().deliveredBytes(store, Pacer.Traffic.DOWNLOAD),
+                                cache.pacer().deliveredBytes(store, Pacer.Traffic.UPLOAD),
+                                now));
         List<?> facts = List.of(
+                stats.keySet().stream()
+                        .map(store -> history(store).meter.traffic())
+                        .toList(),
                 handover,
                 sites,
                 stats,
@@ -172,7 +184,8 @@ final class CacheReporter {
                         .toList(),
                 Math.round(history.recentBytes),
                 Math.round(history.recentHitBytes),
-                history.curve);
+                history.curve,
+                history.meter.traffic());
     }
 
     private ConfigMap configMap(Node node, CacheReport report, String handover) {
