@@ -54,6 +54,12 @@ public final class Inspection implements AutoCloseable {
         return unstarted.pages(path, visitor);
     }
 
+    /** Gives folders and files as the log has them now. */
+    public Browser browser() {
+        unstarted.context().replica().catchUp();
+        return new Browser(unstarted.context(), unstarted.reader());
+    }
+
     /** The sessions on all of the family's volumes and snapshots. */
     List<SessionRecord> familySessions() {
         return unstarted.sessions();

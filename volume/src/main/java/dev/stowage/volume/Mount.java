@@ -144,6 +144,10 @@ public final class Mount {
         return context;
     }
 
+    BlockReader reader() {
+        return reader;
+    }
+
     /** Moves what it can to the newest layout, and gives whether all is there. */
     boolean move() {
         return cleaner.move();
