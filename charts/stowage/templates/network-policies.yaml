@@ -25,6 +25,14 @@ spec:
   {{- $ingress = append $ingress (dict "from" $agents "ports" $peerPort) }}
   {{- $egress = append $egress (dict "to" $agents "ports" $peerPort) }}
   {{- end }}
+  {{- if and (eq . "operator") ($.Values.portal).hosts $.Values.networkPolicies.portalFrom }}
+  {{- $ingress = append $ingress (dict "from" $.Values.networkPolicies.portalFrom "ports" (list (dict "port" 8081))) }}
+  {{- end }}
+  {{- if has . (list "operator" "agent") }}
+  {{- /* The workers of VolumeSources, in the tenants' namespaces. */}}
+  {{- $workers := dict "namespaceSelector" (dict) "podSelector" (dict "matchLabels" (dict "app.kubernetes.io/component" "source")) }}
+  {{- $egress = append $egress (dict "to" (list $workers) "ports" (list (dict "port" 8443))) }}
+  {{- end }}
   ingress: {{ toJson $ingress }}
   {{- if $confined }}
   egress: {{ toJson $egress }}

@@ -34,6 +34,9 @@ spec:
         - {{ include "stowage.container" (append $operator "-XX:MaxRAMPercentage=40") | indent 10 | trim }}
             - {name: STOWAGE_REPLACE_AFTER, value: {{ .Values.replaceAfter | quote }}}
             - {name: STOWAGE_CERTIFICATE_ROTATION, value: {{ default "720h" .Values.cache.certificateRotation | quote }}}
+            {{- with (.Values.portal).hosts }}
+            - {name: STOWAGE_PORTAL_HOSTS, value: {{ join "," . | quote }}}
+            {{- end }}
           {{- include "stowage.unprivileged" 65532 | nindent 10 }}
           volumeMounts:
             - {name: tmp, mountPath: /tmp}

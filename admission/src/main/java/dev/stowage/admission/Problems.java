@@ -91,7 +91,7 @@ final class Problems {
     }
 
     /** Costs count in millionths, so that 0.1 + 0.2 ties with 0.3. */
-    private static Problem.Link link(StorageNetworkSpec.Link link, Capacities capacities) {
+    static Problem.Link link(StorageNetworkSpec.Link link, Capacities capacities) {
         Hop hop = new Hop(link.from(), link.to());
         return new Problem.Link(
                 link.from(),

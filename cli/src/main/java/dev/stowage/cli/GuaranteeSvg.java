@@ -3,7 +3,7 @@ package dev.stowage.cli;
 import static dev.stowage.e2e.bench.GuaranteeReport.CEPHFS;
 import static dev.stowage.e2e.bench.GuaranteeReport.STOWAGE;
 
-import dev.stowage.cli.MapLayout.Point;
+import dev.stowage.admission.MapLayout.Point;
 import dev.stowage.e2e.bench.GuaranteeReport;
 import dev.stowage.e2e.bench.GuaranteeReport.Run;
 import java.util.List;

@@ -1,6 +1,8 @@
 package dev.stowage.cli;
 
+import io.fabric8.kubernetes.client.Config;
 import io.fabric8.kubernetes.client.KubernetesClient;
+import java.io.File;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -15,5 +17,14 @@ final class KubeOptions {
 
     <T> T use(Function<KubernetesClient, T> work) {
         return Kubeconfig.use(kubeconfig, context, "use", work, Kubeconfig::cause);
+    }
+
+    /** Reads the kubeconfig anew, which runs its credential plugin. */
+    Config load() {
+        return Kubeconfig.load(kubeconfig, context);
+    }
+
+    boolean exists() {
+        return Kubeconfig.names(kubeconfig).stream().anyMatch(name -> new File(name).exists());
     }
 }

@@ -73,8 +73,12 @@ final class Kubeconfig {
         };
     }
 
+    static Collection<String> names(@Nullable String file) {
+        return file == null ? Config.getKubeconfigFilenames() : List.of(file);
+    }
+
     static Config load(@Nullable String file, @Nullable String context) {
-        Collection<String> names = file == null ? Config.getKubeconfigFilenames() : List.of(file);
+        Collection<String> names = names(file);
         var parts = names.stream()
                 .map(File::new)
                 .filter(File::isFile)

@@ -1,6 +1,6 @@
 package dev.stowage.cli;
 
-import dev.stowage.cli.MapLayout.Point;
+import dev.stowage.admission.MapLayout.Point;
 import java.util.DoubleSummaryStatistics;
 import java.util.List;
 import java.util.function.DoubleFunction;

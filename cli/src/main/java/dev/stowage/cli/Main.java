@@ -32,6 +32,7 @@ import picocli.CommandLine.ScopeType;
             CacheCommand.class,
             SandboxCommand.class,
             DemoCommand.class,
+            PortalCommand.class,
             TestCommand.class,
             NetworkCommand.class,
             SimulateCommand.class,

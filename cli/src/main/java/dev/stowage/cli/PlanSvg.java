@@ -2,9 +2,10 @@ package dev.stowage.cli;
 
 import dev.stowage.admission.Assessment;
 import dev.stowage.admission.Explanation;
+import dev.stowage.admission.MapLayout;
+import dev.stowage.admission.MapLayout.Point;
 import dev.stowage.admission.Resource;
 import dev.stowage.admission.ResourceLoad;
-import dev.stowage.cli.MapLayout.Point;
 import dev.stowage.crds.Rate;
 import dev.stowage.crds.StorageNetworkSpec;
 import dev.stowage.placement.Chunk;

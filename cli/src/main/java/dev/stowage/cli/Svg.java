@@ -1,5 +1,6 @@
 package dev.stowage.cli;
 
+import dev.stowage.admission.MapLayout;
 import java.util.Locale;
 
 /** SVG elements. All text passes through {@link #escape}; styles are the caller's constants. */

@@ -12,7 +12,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /** Reads the agents' reports, each version once for all SLAs. */
-final class CacheReports {
+public final class CacheReports {
     private static final System.Logger LOG = System.getLogger(CacheReports.class.getName());
     private static final Duration LIFETIME = CacheReport.HEARTBEAT.multipliedBy(3);
 
@@ -20,7 +20,7 @@ final class CacheReports {
     private Map<String, Optional<CacheReport>> byText = Map.of();
 
     /** The reports of the agents that are still writing. */
-    synchronized List<CacheReport> current(List<ConfigMap> maps, Instant now) {
+    public synchronized List<CacheReport> current(List<ConfigMap> maps, Instant now) {
         Map<String, Optional<CacheReport>> next = new HashMap<>();
         for (ConfigMap map : maps) {
             String text = map.getData().getOrDefault(CacheReport.KEY, "");

@@ -134,6 +134,24 @@ class ChartTest {
     }
 
     @Test
+    void thePortalIsExposedOnlyUnderTheNamesThatItIsGiven() {
+        assertThat(EVERYTHING.toString()).doesNotContain("8081", "STOWAGE_PORTAL_HOSTS");
+
+        List<JsonNode> exposed = render(
+                "portal.hosts={a.example,b.example}",
+                "networkPolicies.enabled=true",
+                "networkPolicies.portalFrom[0].ipBlock.cidr=192.0.2.0/24");
+        assertThat(one(exposed, "Service", "portal")
+                        .at("/spec/ports/0/targetPort")
+                        .asInt())
+                .isEqualTo(8081);
+        assertThat(one(exposed, "Deployment", "operator").toString())
+                .contains("{\"name\":\"STOWAGE_PORTAL_HOSTS\",\"value\":\"a.example,b.example\"}");
+        assertThat(one(exposed, "NetworkPolicy", "operator").at("/spec/ingress").findValuesAsText("port"))
+                .contains("8081");
+    }
+
+    @Test
     void valuesReachTheOperator() {
         JsonNode operator = one(EVERYTHING, "Deployment", "operator");
         assertThat(operator.at("/spec/replicas").asInt()).isEqualTo(2);

@@ -9,6 +9,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.PriorityQueue;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 
 /** Shortest paths. Link i of the problem is arc 2i forwards and arc 2i + 1 backwards. */
 final class Routes {
@@ -24,16 +25,30 @@ final class Routes {
     private final Map<String, long[]> distances = new HashMap<>();
 
     Routes(Problem problem) {
-        evenSplit = problem.evenSplit();
-        problem.nodes().forEach(node -> index(node.location()));
-        problem.sites().forEach(site -> index(site.location()));
+        this(
+                problem.links(),
+                problem.evenSplit(),
+                Stream.concat(
+                                problem.nodes().stream().map(Problem.Node::location),
+                                problem.sites().stream().map(Problem.Site::location))
+                        .toList());
+    }
+
+    /** @param ends every location that will be asked about */
+    Routes(List<Problem.Link> links, boolean evenSplit, List<String> ends) {
+        this.evenSplit = evenSplit;
+        ends.forEach(this::index);
         int arc = 0;
-        for (Problem.Link link : problem.links()) {
+        for (Problem.Link link : links) {
             int from = index(link.from());
             int to = index(link.to());
             arcs.get(from).add(new Arc(arc++, to, link.cost()));
             arcs.get(to).add(new Arc(arc++, from, link.cost()));
         }
+    }
+
+    boolean joins(String from, String to) {
+        return distancesTo(to)[index(from)] != UNREACHABLE;
     }
 
     long distance(String from, String to) {

@@ -50,6 +50,18 @@ public final class Tour {
         compare(first, fromCeph);
     }
 
+    /** The last chapter, which ends with the portal's address. */
+    PortalProcess openPortal(String howLong) {
+        narrator.chapter(
+                "The portal",
+                "The operator's web page shows the network, both SLAs and the file, and admits more tenants.\n"
+                        + howLong);
+        narrator.command("stowage portal");
+        PortalProcess portal = PortalProcess.start(sandbox);
+        narrator.output(portal.address().toString());
+        return portal;
+    }
+
     private void showInstallation() {
         narrator.chapter("The installation", """
                 Real Ceph and real Kubernetes now run on this machine. The storage nodes and sites of

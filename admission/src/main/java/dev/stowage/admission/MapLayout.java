@@ -1,4 +1,4 @@
-package dev.stowage.cli;
+package dev.stowage.admission;
 
 import dev.stowage.crds.StorageNetworkSpec;
 import dev.stowage.placement.Hop;
@@ -17,8 +17,9 @@ import java.util.stream.Stream;
  * Places locations so that distances on the page follow hop counts, by stress majorisation from a start that is spread
  * along two far-apart pairs. There is no randomness, so a network always looks the same.
  */
-final class MapLayout {
-    record Point(double x, double y) {}
+public final class MapLayout {
+    /** A place on the page. */
+    public record Point(double x, double y) {}
 
     private static final int ROUNDS = 300;
     private static final long MOST_WORK = 100_000_000;
@@ -26,7 +27,7 @@ final class MapLayout {
     private MapLayout() {}
 
     /** Positions for {@code shown}, with one hop about one unit long, the longer extent across, and the least at zero. */
-    static Map<String, Point> of(List<StorageNetworkSpec.Link> links, List<String> shown) {
+    public static Map<String, Point> of(List<StorageNetworkSpec.Link> links, List<String> shown) {
         int[][] hops = hops(links, shown);
         int count = shown.size();
         int west = farthest(hops[0]);
