@@ -7,7 +7,7 @@ import java.util.List;
 import java.util.UUID;
 import java.util.stream.Collectors;
 
-/** Ceph's own S3 gateway, with one user and no bucket. It does not outlive this JVM. */
+/** Ceph's own S3 gateway, with a new user. It does not outlive this JVM. */
 public final class Gateway implements AutoCloseable {
     /** The Debian package that holds the program. */
     public static final String PACKAGE = "radosgw";
@@ -37,7 +37,7 @@ public final class Gateway implements AutoCloseable {
     private final Path configFile;
     private final Host host;
     private final URI endpoint;
-    private final String name = "zone-" + UUID.randomUUID();
+
     private final String accessKey = UUID.randomUUID().toString().replace("-", "");
     private final String secretKey = UUID.randomUUID().toString();
     private final Process daemon;
@@ -48,9 +48,10 @@ public final class Gateway implements AutoCloseable {
         this.host = host;
         this.endpoint = URI.create("http://" + host.address() + ":" + port);
         command("ceph").with("osd", "pool", "create", POOL, 4).run();
+        // This fails if an earlier gateway made the zone.
         admin().with("zone", "create", "--rgw-zone", "default").attempt();
         admin().with("zone", "set", "--rgw-zone", "default").input(zone()).run();
-        admin().with("user", "create", "--uid", name, "--display-name", "Stowage")
+        admin().with("user", "create", "--uid", UUID.randomUUID(), "--display-name", "Stowage")
                 .with("--access-key", accessKey, "--secret-key", secretKey)
                 .run();
         daemon = gateway("radosgw")

@@ -62,7 +62,7 @@ final class Gang {
                         && !on(steps, true).isEmpty());
         List<Step> first = on(steps, remoteFirst);
         List<Step> second = on(steps, !remoteFirst);
-        Parallel.map(second, step -> tally.attempt(step.path(), () -> requireExpected(step)));
+        run.map(second, step -> tally.attempt(step.path(), () -> requireExpected(step)));
         if (tally.obstacles() > 0) {
             return false;
         }
@@ -87,7 +87,7 @@ final class Gang {
         List<Step> steps = new ArrayList<>();
         state.gang.values().forEach(steps::add);
         steps.sort(Comparator.comparing(step -> !step.deletes()));
-        if (state.gangBegun() || Parallel.map(steps, this::looksDone).contains(true)) {
+        if (state.gangBegun() || run.map(steps, this::looksDone).contains(true)) {
             state.markGangBegun();
             run.checkpoint();
             mover.publish(on(steps, false), false);

@@ -65,7 +65,7 @@ final class Judge {
                 return Optional.empty();
             }
             local = run.local().stat(path).orElseThrow(() -> new ChangedException(path));
-            base = excuseLocal(local, base);
+            base = excuseLocal(local, remote, base);
             if (base == null || !isAt(local, base.local())) {
                 secure(local, remote);
             }
@@ -74,13 +74,14 @@ final class Judge {
     }
 
     /** Returns the base, moved to this version if only its times or links changed. */
-    private @Nullable Agreed excuseLocal(Entry local, @Nullable Agreed base) throws IOException {
+    private @Nullable Agreed excuseLocal(Entry local, @Nullable Entry remote, @Nullable Agreed base)
+            throws IOException {
         if (local.busy()) {
             return base;
         }
         Optional<Origin> origin =
                 run.local().origin(local).filter(found -> found.path().equals(local.path()));
-        if (origin.isPresent()) {
+        if (origin.isPresent() && isWhole(local, origin.get(), remote, base)) {
             return agree(
                     local.path(),
                     new Agreed(
@@ -95,6 +96,12 @@ final class Judge {
         return base != null && holds(run.local(), local, base)
                 ? agree(local.path(), base.withVersions(local.version(), base.remote()))
                 : base;
+    }
+
+    /** A lazy file that was truncated stands for only a first part of its object. */
+    private static boolean isWhole(Entry local, Origin origin, @Nullable Entry remote, @Nullable Agreed base) {
+        return (remote != null && isAt(remote, origin.version()) && remote.size() == local.size())
+                || (base != null && base.remote().equals(origin.version()) && base.size() == local.size());
     }
 
     /** Fetches what a changed file still has on the remote side, before that can be replaced. */

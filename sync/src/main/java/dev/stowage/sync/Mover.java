@@ -51,7 +51,7 @@ final class Mover {
             }
         }
         run.checkpoint();
-        return Parallel.map(steps, step -> tally.attempt(step.path(), () -> stage(step))).stream()
+        return run.map(steps, step -> tally.attempt(step.path(), () -> stage(step))).stream()
                 .flatMap(Optional::stream)
                 .toList();
     }

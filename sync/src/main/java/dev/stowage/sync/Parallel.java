@@ -10,7 +10,7 @@ import java.util.concurrent.Future;
 
 /** Works on several items at once. */
 public final class Parallel {
-    private static final int THREADS = 8;
+    static final int THREADS = 8;
 
     /** Work on one item. */
     public interface Task<T, R> {
@@ -21,19 +21,26 @@ public final class Parallel {
 
     /** Returns the results in order. A failure stops the rest, and is thrown once no work is under way. */
     public static <T, R> List<R> map(List<T> items, Task<T, R> task) throws IOException {
+        return map(items, THREADS, task);
+    }
+
+    static <T, R> List<R> map(List<T> items, int threadCount, Task<T, R> task) throws IOException {
         if (Thread.currentThread().isInterrupted()) {
             throw interrupted();
         }
-        if (items.size() == 1) {
-            return List.of(task.apply(items.getFirst()));
+        List<R> results = new ArrayList<>();
+        if (items.size() <= 1 || threadCount == 1) {
+            for (T item : items) {
+                results.add(task.apply(item));
+            }
+            return results;
         }
         // Not virtual threads: a read of a lazy file holds its carrier while this very process serves the bytes.
-        try (ExecutorService threads = Executors.newFixedThreadPool(THREADS)) {
+        try (ExecutorService threads = Executors.newFixedThreadPool(threadCount)) {
             try {
                 List<Future<R>> futures = items.stream()
                         .map(item -> threads.submit(() -> task.apply(item)))
                         .toList();
-                List<R> results = new ArrayList<>();
                 for (Future<R> future : futures) {
                     results.add(future.get());
                 }

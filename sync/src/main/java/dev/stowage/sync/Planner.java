@@ -35,7 +35,7 @@ final class Planner {
         run.tally().enter(Phase.PLANNING);
         var judge = new Judge(run, scratch.local.size() > 0, !listsRemote || scratch.remote.size() > 0);
         for (List<String> paths = pathsAfter(""); !paths.isEmpty(); paths = pathsAfter(paths.getLast())) {
-            Parallel.map(
+            run.map(
                     paths.stream().filter(this::differs).toList(),
                     path -> run.tally().attempt(path, () -> {
                         judge(judge, path).ifPresent(this::add);

@@ -1,11 +1,15 @@
 package dev.stowage.sync;
 
+import java.io.IOException;
+import java.util.List;
+
 /**
  * What the parts of one run share.
  *
  * @param dry whether the sides and the stored state must stay as they are
  */
-record Run(Side local, Side remote, Options options, State state, Scratch scratch, Tally tally, boolean dry) {
+record Run(
+        Side local, Side remote, Options options, State state, Scratch scratch, Tally tally, boolean dry, int threads) {
     /** How many paths are worked on between two commits of the state. */
     static final int BATCH = 512;
 
@@ -23,6 +27,10 @@ record Run(Side local, Side remote, Options options, State state, Scratch scratc
 
     Upload upload(Step step) {
         return step.upload(state.binding());
+    }
+
+    <T, R> List<R> map(List<T> items, Parallel.Task<T, R> task) throws IOException {
+        return Parallel.map(items, threads, task);
     }
 
     void checkpoint() {

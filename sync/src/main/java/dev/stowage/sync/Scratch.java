@@ -7,7 +7,6 @@ import org.h2.mvstore.MVStore;
 
 /** The listings and the plan of one run. They spill into a nameless file, so memory does not grow with a tree. */
 final class Scratch implements AutoCloseable {
-    private static final int UNSAVED_BYTES = 8 << 20;
 
     final Table<Entry> local;
     final Table<Entry> remote;
@@ -23,7 +22,7 @@ final class Scratch implements AutoCloseable {
     Scratch(Path folder) throws IOException {
         Path file = Files.createTempFile(Files.createDirectories(folder), "stowage-sync-", ".mv");
         try {
-            store = State.openStore(file);
+            store = Stores.open(file);
         } finally {
             Files.delete(file);
         }
@@ -37,9 +36,7 @@ final class Scratch implements AutoCloseable {
 
     /** To be called often, while no other thread uses the tables. */
     void spill() {
-        if (store.getUnsavedMemory() > UNSAVED_BYTES) {
-            store.commit();
-        }
+        Stores.spill(store);
     }
 
     @Override

@@ -55,6 +55,7 @@ final class Staging {
     }
 
     void stage(Upload upload, long offset, InputStream rest) throws IOException {
+        requireRoom(upload.size() - offset);
         if (!arriving.add(upload.id())) {
             throw new IOException("an earlier attempt is still sending this file");
         }
@@ -98,6 +99,16 @@ final class Staging {
                         .isPresent()) {
                     folder.deleteIfExists(name);
                 }
+            }
+        }
+    }
+
+    /** A part that can never be finished would leave the disk full for everyone else. */
+    private void requireRoom(long bytes) throws IOException {
+        if (bytes > CHECKPOINT_BYTES) {
+            long free = tree.root().toFile().getUsableSpace();
+            if (bytes > free) {
+                throw new IOException("it needs %d more bytes, and only %d are free".formatted(bytes, free));
             }
         }
     }

@@ -1,12 +1,16 @@
 package dev.stowage.sync;
 
+import static java.nio.file.StandardOpenOption.CREATE;
+import static java.nio.file.StandardOpenOption.WRITE;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
 import java.nio.file.Files;
+import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.UUID;
-import org.h2.mvstore.DataUtils;
 import org.h2.mvstore.MVStore;
 import org.h2.mvstore.MVStoreException;
 
@@ -26,9 +30,11 @@ final class State implements AutoCloseable {
 
     private final Table<String> facts;
     private final MVStore store;
+    private final FileChannel lock;
 
-    private State(MVStore store) {
+    private State(MVStore store, FileChannel lock) {
         this.store = store;
+        this.lock = lock;
         base = new Table<>(store, "base", Agreed.CODEC);
         disputes = new Table<>(store, "disputes", Dispute.CODEC);
         staged = new Table<>(store, "staged", Step.CODEC);
@@ -37,45 +43,51 @@ final class State implements AutoCloseable {
     }
 
     static State open(Path folder) throws IOException {
-        Path file = folder.toAbsolutePath().resolve("base.mv");
+        Path file = folder.resolve("base.mv");
         if (Files.isSymbolicLink(folder) || Files.isSymbolicLink(file)) {
             throw new UnavailableException("The state in " + folder + " is a symbolic link. Remove it.");
         }
-        Files.createDirectories(folder);
+        FileChannel lock = lock(Files.createDirectories(folder));
+        MVStore store = null;
         try {
-            MVStore store = openStore(file);
-            try {
-                var state = new State(store);
-                String format = state.facts.get("format");
-                if (format != null && !format.equals(FORMAT)) {
-                    throw new UnavailableException("The state in " + folder + " is of a newer Stowage. Upgrade.");
-                }
-                return state;
-            } catch (IOException | RuntimeException e) {
-                store.closeImmediately();
-                throw e;
+            store = Stores.openCompacted(file);
+            var state = new State(store, lock);
+            String format = state.facts.get("format");
+            if (format != null && !format.equals(FORMAT)) {
+                throw new UnavailableException("The state in " + folder + " is of a newer Stowage. Upgrade.");
             }
-        } catch (MVStoreException e) {
-            throw new UnavailableException(
-                    e.getErrorCode() == DataUtils.ERROR_FILE_LOCKED
-                            ? "Another run is using " + folder + ". Wait for it to end."
-                            : "Cannot read %s (%s). If it is damaged, remove it: the next run then compares contents and deletes nothing."
-                                    .formatted(file, e.getMessage()),
-                    e);
+            return state;
+        } catch (IOException | RuntimeException e) {
+            if (store != null) {
+                store.closeImmediately();
+            }
+            lock.close();
+            if (e instanceof MVStoreException) {
+                throw new UnavailableException(
+                        "Cannot read %s (%s). If it is damaged, remove it: the next run then compares contents and deletes nothing."
+                                .formatted(file, e.getMessage()),
+                        e);
+            }
+            throw e;
         }
     }
 
-    /** A store that writes only when it is told to, and may reuse space at once. */
-    static MVStore openStore(Path file) {
-        MVStore store = new MVStore.Builder()
-                .fileName(file.toAbsolutePath().toString())
-                .autoCommitDisabled()
-                .autoCommitBufferSize(0)
-                .cacheSize(8)
-                .compress()
-                .open();
-        store.setRetentionTime(0);
-        return store;
+    private static FileChannel lock(Path folder) throws IOException {
+        FileChannel file = FileChannel.open(folder.resolve("lock"), CREATE, WRITE, LinkOption.NOFOLLOW_LINKS);
+        boolean locked = false;
+        try {
+            locked = file.tryLock() != null;
+        } catch (OverlappingFileLockException _) {
+            // The other run is in this process.
+        } finally {
+            if (!locked) {
+                file.close();
+            }
+        }
+        if (!locked) {
+            throw new UnavailableException("Another run is using " + folder + ". Wait for it to end.");
+        }
+        return file;
     }
 
     /** Forgets all that was agreed, unless it was between these very sides. */
@@ -110,7 +122,6 @@ final class State implements AutoCloseable {
 
     void commit() {
         if (store.hasUnsavedChanges()) {
-            store.compact(50, 1 << 20);
             store.commit();
             store.sync();
         }
@@ -118,7 +129,9 @@ final class State implements AutoCloseable {
 
     /** Drops what was not committed. */
     @Override
-    public void close() {
-        store.closeImmediately();
+    public void close() throws IOException {
+        try (lock) {
+            store.closeImmediately();
+        }
     }
 }

@@ -22,6 +22,7 @@ public final class Synchroniser {
     private final Options options;
     private final Path stateFolder;
     private final Path scratchFolder;
+    private final int threads;
     private volatile Tally tally = new Tally();
 
     private interface Body {
@@ -33,6 +34,11 @@ public final class Synchroniser {
      * @param scratchFolder for the listings and the plan of a run
      */
     public Synchroniser(Side local, Side remote, Options options, Path stateFolder, Path scratchFolder) {
+        this(local, remote, options, stateFolder, scratchFolder, Parallel.THREADS);
+    }
+
+    Synchroniser(Side local, Side remote, Options options, Path stateFolder, Path scratchFolder, int threads) {
+        this.threads = threads;
         this.local = local;
         this.remote = remote;
         this.options = options;
@@ -79,7 +85,7 @@ public final class Synchroniser {
             try (State state = State.open(stateFolder);
                     var scratch = new Scratch(scratchFolder)) {
                 state.bind(identities.getFirst(), identities.getLast());
-                var run = new Run(local, remote, options, state, scratch, counts, dry);
+                var run = new Run(local, remote, options, state, scratch, counts, dry, threads);
                 if (!dry) {
                     new Gang(run, new Mover(run)).recover();
                 }

@@ -11,7 +11,6 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.h2.mvstore.MVMap;
 import org.h2.mvstore.MVStore;
-import org.h2.mvstore.type.StringDataType;
 import org.jspecify.annotations.Nullable;
 
 /** A sorted map on disk. Values are stored as text, so a file that a tenant can write never makes objects. */
@@ -25,11 +24,7 @@ final class Table<V> {
     private final Codec<V> codec;
 
     Table(MVStore store, String name, Codec<V> codec) {
-        this.map = store.openMap(
-                name,
-                new MVMap.Builder<String, String>()
-                        .keyType(StringDataType.INSTANCE)
-                        .valueType(StringDataType.INSTANCE));
+        this.map = Stores.map(store, name);
         this.codec = codec;
     }
 

@@ -23,12 +23,14 @@ import java.security.MessageDigest;
 import java.security.NoSuchAlgorithmException;
 import java.util.ArrayList;
 import java.util.Base64;
+import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.Semaphore;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import software.amazon.awssdk.core.sync.RequestBody;
 import software.amazon.awssdk.services.s3.model.CompletedPart;
@@ -91,7 +93,7 @@ final class Uploads {
                                     .key(key)
                                     .uploadId(id)
                                     .partNumber(number)
-                                    .contentMD5(md5(bytes)),
+                                    .contentMD5(contentMd5(bytes)),
                             body(bytes))));
         }
     }
@@ -138,7 +140,7 @@ final class Uploads {
                                             .key(key)
                                             .metadata(Metadata.of(upload))
                                             .contentType(contentType(upload))
-                                            .contentMD5(md5(bytes))
+                                            .contentMD5(contentMd5(bytes))
                                             .ifMatch(expected)
                                             .ifNoneMatch(expected == null ? "*" : null),
                                     body(bytes))
@@ -166,7 +168,16 @@ final class Uploads {
         if (etag.isPresent()) {
             Files.delete(note(upload));
         }
-        return etag;
+        return etag.map(given -> Requests.unquoted(given).isEmpty() ? etagOf(parts) : given);
+    }
+
+    /** Ceph 16 completes an upload without telling its ETag, and a HEAD might already see another writer's. */
+    private static String etagOf(List<CompletedPart> parts) {
+        String digests =
+                parts.stream().map(part -> Requests.unquoted(part.eTag())).collect(Collectors.joining());
+        return digests.length() == 32 * parts.size() && digests.chars().allMatch(HexFormat::isHexDigit)
+                ? HexFormat.of().formatHex(md5(HexFormat.of().parseHex(digests))) + "-" + parts.size()
+                : "";
     }
 
     private String begin(Upload upload) throws IOException {
@@ -289,10 +300,13 @@ final class Uploads {
                 () -> new ByteArrayInputStream(bytes), bytes.length, "application/octet-stream");
     }
 
-    private static String md5(byte[] bytes) {
+    private static String contentMd5(byte[] bytes) {
+        return Base64.getEncoder().encodeToString(md5(bytes));
+    }
+
+    private static byte[] md5(byte[] bytes) {
         try {
-            return Base64.getEncoder()
-                    .encodeToString(MessageDigest.getInstance("MD5").digest(bytes));
+            return MessageDigest.getInstance("MD5").digest(bytes);
         } catch (NoSuchAlgorithmException e) {
             throw new IllegalStateException("This Java runtime lacks MD5, which S3 needs", e);
         }
