@@ -82,7 +82,7 @@ final class FsLoads {
                 Folders.create(folderOf(first));
             }
             long began = System.nanoTime();
-            each(threads, Duration.ofHours(1), file -> {
+            each(0, threads, Duration.ofHours(1), file -> {
                 try (FileChannel channel =
                         FileChannel.open(file, StandardOpenOption.CREATE_NEW, StandardOpenOption.WRITE)) {
                     LocalFiles.writeFully(channel, 0, ByteBuffer.wrap(content));
@@ -93,11 +93,11 @@ final class FsLoads {
             return perSecond(count, began);
         }
 
-        /** In the order of their making, until all are read or the time is over. */
-        double read(int threads, Duration limit) {
+        /** In the order of their making, from one of them round to it again, or until the time is over. */
+        double read(int start, int threads, Duration limit) {
             long began = System.nanoTime();
             return perSecond(
-                    each(threads, limit, file -> {
+                    each(start, threads, limit, file -> {
                         try (FileChannel channel = FileChannel.open(file)) {
                             LocalFiles.readFully(channel, 0, ByteBuffer.allocate(bytes));
                         }
@@ -120,7 +120,7 @@ final class FsLoads {
         }
 
         /** Gives how many files were done. */
-        private int each(int threads, Duration limit, Action action) {
+        private int each(int start, int threads, Duration limit, Action action) {
             long deadline = System.nanoTime() + limit.toNanos();
             AtomicInteger next = new AtomicInteger();
             AtomicInteger done = new AtomicInteger();
@@ -133,7 +133,8 @@ final class FsLoads {
                             for (int number = first;
                                     number < Math.min(count, first + PER_FOLDER) && System.nanoTime() - deadline < 0;
                                     number++) {
-                                action.on(folderOf(number).resolve("file-" + number));
+                                int file = (start + number) % count;
+                                action.on(folderOf(file).resolve("file-" + file));
                                 done.incrementAndGet();
                             }
                         }

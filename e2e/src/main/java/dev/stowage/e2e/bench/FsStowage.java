@@ -43,6 +43,7 @@ final class FsStowage implements FsContender {
         "-XX:MaxRAMPercentage=50",
         "-XX:G1HeapRegionSize=8m",
         "-XX:MaxNewSize=128m",
+        "-XX:MinHeapSize=320m",
         "-XX:GCTimeRatio=4",
         "-XX:MinHeapFreeRatio=20",
         "-XX:MaxHeapFreeRatio=40"

@@ -33,6 +33,7 @@ import java.util.stream.Stream;
 
 /** One contender's runs. Each is on a new volume, so nothing of it is in any cache. */
 final class FsTrial {
+    private static final int WARM_UP_RUNS = 2;
     private static final int SMALL_FILES = 5000;
     private static final int SMALL_BYTES = 4 << 10;
     private static final int LISTED_FILES = 100_000;
@@ -55,9 +56,11 @@ final class FsTrial {
         return new FsReport.Results(contender.name(), samples, peakBytes);
     }
 
-    /** A run that is not counted, in which a JVM compiles its code. */
+    /** Runs that are not counted, in which a JVM compiles its code. */
     void warmUp() {
-        run(0);
+        for (int run = 1; run <= WARM_UP_RUNS; run++) {
+            run(-run);
+        }
         samples.clear();
     }
 
@@ -85,9 +88,11 @@ final class FsTrial {
             FsLoads.Files written = fill("epoch", SMALL_FILES, EPOCH_BYTES);
             try (Client far = contender.mount("epoch", Node.FAR)) {
                 FsLoads.Files files = written.under(far.path());
-                var _ = files.read(32, Duration.ofHours(1));
+                var _ = files.read(0, 32, Duration.ofHours(1));
                 for (int run = 0; run <= runs; run++) {
-                    measure(EPOCH, far, () -> files.read(1, LONGEST_PASS));
+                    // A pass that is cut short must not read again what the last one read, which is a third pass.
+                    int first = run * SMALL_FILES / 2 / (runs + 1);
+                    measure(EPOCH, far, () -> files.read(first, 1, LONGEST_PASS));
                 }
             }
             requireNonNull(samples.get(EPOCH)).removeFirst();
@@ -140,7 +145,7 @@ final class FsTrial {
             }
         }
         try (Client reader = contender.mount(volume, Node.READER)) {
-            measure(READ_SMALL, reader, () -> files.under(reader.path()).read(1, LONGEST_PASS));
+            measure(READ_SMALL, reader, () -> files.under(reader.path()).read(0, 1, LONGEST_PASS));
         }
     }
 
