@@ -41,12 +41,21 @@ public final class Images {
      * a change of code adds one small layer, with Stowage's own jars.
      */
     public Image product() {
+        return product(() -> progress.run(
+                "Building the operator and the node plugin",
+                project.maven("--quiet", "--threads", "2", "-Dquick", "-Dmaven.test.skip")
+                        .with("--projects", String.join(",", APPLICATIONS), "--also-make", "package")));
+    }
+
+    /** The same, for a caller who has just packaged the applications from these sources. */
+    public Image productAsPackaged() {
+        return product(() -> {});
+    }
+
+    private Image product(Runnable packaging) {
         String recipe = BuildCache.key(jre(), sources("pom.xml", "Containerfile", "container", "pom.xml"));
         return image("stowage", BuildCache.key(recipe, sources("src/main")), name -> {
-            progress.run(
-                    "Building the operator and the node plugin",
-                    project.maven("--quiet", "--threads", "2", "-Dquick", "-Dmaven.test.skip")
-                            .with("--projects", String.join(",", APPLICATIONS), "--also-make", "package"));
+            packaging.run();
             String whole = Buildah.ensure(WHOLE + ":" + recipe, this::buildContainerfile);
             Buildah.derive(name, whole, ownJars(), "/opt/stowage");
         });
