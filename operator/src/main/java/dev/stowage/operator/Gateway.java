@@ -222,6 +222,11 @@ record Gateway(Workload workload) {
                         .withName("run")
                         .withMountPath("/run")
                         .endVolumeMount()
+                        // Ganesha tries locks here, and without them takes all clients for one owner.
+                        .addNewVolumeMount()
+                        .withName("run")
+                        .withMountPath("/tmp")
+                        .endVolumeMount()
                         .build())
                 .addNewVolume()
                 .withName("export")
