@@ -88,7 +88,6 @@ final class Node {
     /** Starts an agent, which mounts as soon as it can. */
     void start() {
         Agent starting = agent;
-        MemoryStore store = replica;
         Platform platform = simulator.platform(
                 simulator.random().nextLong(), simulator.random().nextInt(10));
         Host host = new Host(
@@ -99,7 +98,7 @@ final class Node {
                 new PageWindow(platform, 256 << 10),
                 platform,
                 TUNING,
-                _ -> store);
+                _ -> starting.death().isDone() ? new MemoryStore() : reopenReplica());
         var _ = simulator
                 .spawn(() -> {
                     while (!starting.death().isDone() && !starting.mount().isDone()) {
@@ -190,6 +189,12 @@ final class Node {
             again = true;
         }
         throw new Rebooted();
+    }
+
+    /** A mount that failed to start may still hear of changes, and must not apply them to its successor's replica. */
+    private MemoryStore reopenReplica() {
+        replica = replica.snapshot();
+        return replica;
     }
 
     private void prepare() {
