@@ -14,6 +14,7 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the disk tier's files, tells {@link DiskHealth} how that went, and answers every failure as a miss. */
@@ -50,7 +51,7 @@ final class DiskReader implements AutoCloseable {
             return null;
         }
         try {
-            return CompletableFuture.supplyAsync(() -> Optional.ofNullable(readHere(key)), threads)
+            return CompletableFuture.supplyAsync(() -> Optional.ofNullable(readHere(key, byte[]::new)), threads)
                     .completeOnTimeout(Optional.empty(), patience.toNanos(), TimeUnit.NANOSECONDS)
                     .join()
                     .orElse(null);
@@ -60,18 +61,18 @@ final class DiskReader implements AutoCloseable {
     }
 
     /** Reads on this thread, unless it is a virtual one, which would keep one of the few carriers while a disk hangs. */
-    byte @Nullable [] readUnbounded(PageKey key) {
-        return Thread.currentThread().isVirtual() ? read(key) : readHere(key);
+    byte @Nullable [] readUnbounded(PageKey key, IntFunction<byte[]> arrays) {
+        return Thread.currentThread().isVirtual() ? read(key) : readHere(key, arrays);
     }
 
-    private byte @Nullable [] readHere(PageKey key) {
+    private byte @Nullable [] readHere(PageKey key, IntFunction<byte[]> arrays) {
         long start = health.nowNanos();
         if (!health.beginRead(start)) {
             return null;
         }
         byte[] page = null;
         try {
-            page = files.read(key);
+            page = files.read(key, arrays);
         } catch (IOException e) {
             unreadable(key, e);
         } finally {

@@ -14,6 +14,7 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.function.Function;
+import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -123,8 +124,8 @@ final class DiskTier implements LocalTier, AutoCloseable {
     }
 
     @Override
-    public byte @Nullable [] readUnbounded(PageKey key) {
-        return read(key, reader::readUnbounded);
+    public byte @Nullable [] readUnbounded(PageKey key, IntFunction<byte[]> arrays) {
+        return read(key, _ -> reader.readUnbounded(key, arrays));
     }
 
     private byte @Nullable [] read(PageKey key, Function<PageKey, byte @Nullable []> file) {

@@ -2,6 +2,7 @@ package dev.stowage.cache;
 
 import dev.stowage.cache.PageCache.Part;
 import java.util.List;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Pages on this node. A tier verifies nothing, and answers every failure as a miss. */
@@ -12,8 +13,12 @@ interface LocalTier {
 
     byte @Nullable [] read(PageKey key);
 
-    /** As {@link #read(PageKey)}, but may wait for as long as the disk hangs, which spares it a change of thread. */
-    default byte @Nullable [] readUnbounded(PageKey key) {
+    /**
+     * As {@link #read(PageKey)}, but may wait for as long as the disk hangs, which spares it a change of thread.
+     *
+     * @param arrays gives the array to fill, should one be needed; called on this thread
+     */
+    default byte @Nullable [] readUnbounded(PageKey key, IntFunction<byte[]> arrays) {
         return read(key);
     }
 

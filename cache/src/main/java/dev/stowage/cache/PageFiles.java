@@ -14,6 +14,7 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.IntFunction;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
@@ -100,8 +101,8 @@ class PageFiles implements AutoCloseable {
         }
     }
 
-    byte[] read(PageKey key) throws IOException {
-        return whole.read(path(key));
+    byte[] read(PageKey key, IntFunction<byte[]> arrays) throws IOException {
+        return whole.read(path(key), arrays);
     }
 
     void read(PageKey key, Part... parts) throws IOException {

@@ -107,7 +107,7 @@ final class PageLoader implements AutoCloseable {
 
         private @Nullable Loaded readTiers() {
             for (LocalTier tier : host.tiers()) {
-                byte[] page = tier.readUnbounded(key);
+                byte[] page = tier.readUnbounded(key, byte[]::new);
                 if (page != null) {
                     if (page.length == origin.length() && origin.verify(page)) {
                         return new Loaded(page, tier.tier());

@@ -185,16 +185,21 @@ final class PeerServer implements AutoCloseable {
                 wire.out.writeUTF(location.basis().name());
             }
             case Wire.BOOK -> wire.out.writeLong(member.book(wire.readChoice(Pacer.Traffic.class)));
-            case Wire.READ -> sendPage(wire, site, wire.readKey(store), wire.in.readInt(), wire.in.readBoolean());
+            case Wire.READ -> {
+                try (Scratch scratch = new Scratch()) {
+                    sendPage(wire, site, wire.readKey(store), wire.in.readInt(), wire.in.readBoolean(), scratch);
+                }
+            }
             default -> throw new ProtocolException("Unknown request " + request);
         }
         wire.out.flush();
     }
 
-    private void sendPage(Wire wire, Site site, PageKey key, int length, boolean wait) throws IOException {
+    private void sendPage(Wire wire, Site site, PageKey key, int length, boolean wait, Scratch scratch)
+            throws IOException {
         // Looked up first, because a load ends only after its page has reached the tiers.
         CompletableFuture<byte[]> load = wait && !site.isAwaitingPeer(key) ? loader.running(key) : null;
-        byte[] page = readLocal(key);
+        byte[] page = readLocal(key, scratch);
         if (page == null && load != null) {
             try {
                 // Short of the caller's timeout, so that it can tell a slow Ceph from a stalled peer.
@@ -222,9 +227,9 @@ final class PeerServer implements AutoCloseable {
         }
     }
 
-    private byte @Nullable [] readLocal(PageKey key) {
+    private byte @Nullable [] readLocal(PageKey key, Scratch scratch) {
         for (LocalTier tier : host.tiers()) {
-            byte[] page = tier.readUnbounded(key);
+            byte[] page = tier.readUnbounded(key, scratch);
             if (page != null) {
                 return page;
             }

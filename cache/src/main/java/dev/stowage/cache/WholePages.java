@@ -16,6 +16,7 @@ import java.nio.file.NoSuchFileException;
 import java.nio.file.OpenOption;
 import java.nio.file.Path;
 import java.util.Set;
+import java.util.function.IntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -94,13 +95,13 @@ final class WholePages {
         }
     }
 
-    byte[] read(Path file) throws IOException {
+    byte[] read(Path file, IntFunction<byte[]> arrays) throws IOException {
         try (FileChannel channel = FileChannel.open(file)) {
             long length = channel.size();
             if (length > Wire.MAX_PAGE_BYTES) {
                 throw new IOException(file + " is too long for a page");
             }
-            byte[] page = new byte[(int) length];
+            byte[] page = arrays.apply((int) length);
             ByteBuffer buffer = Buffers.borrow();
             try {
                 OpenOption past = length >= LARGE_BYTES && buffer.isDirect() && !lately.again(file) ? direct : null;

@@ -15,6 +15,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.IntFunction;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -43,13 +44,13 @@ class DiskTierTest {
         }
 
         @Override
-        byte[] read(PageKey key) throws IOException {
+        byte[] read(PageKey key, IntFunction<byte[]> arrays) throws IOException {
             clock.addAndGet(readTime.toNanos());
             readsGoOn.join();
             if (readsFail) {
                 throw new IOException("Input/output error");
             }
-            return super.read(key);
+            return super.read(key, arrays);
         }
 
         @Override

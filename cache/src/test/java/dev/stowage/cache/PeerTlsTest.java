@@ -12,6 +12,7 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -98,6 +99,19 @@ class PeerTlsTest extends TestSite {
         TieredCache c = start("c", 2000);
         formSite();
         assertThat(read(c, sized)).isZero();
+    }
+
+    @Test
+    void manyLargePagesCrossAtOnceUnmixed() throws IOException {
+        List<TestPage> large = TestPage.many(40, 300_000);
+        read(start("a", 4000), large);
+        TieredCache b = start("b", 0);
+        formSite();
+
+        for (int pass = 0; pass < 2; pass++) {
+            large.stream().map(page -> b.get(page.key, page)).toList().forEach(CompletableFuture::join);
+        }
+        assertThat(fetches(large)).isEqualTo(large.size());
     }
 
     @Test

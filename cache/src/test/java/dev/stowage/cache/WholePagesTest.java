@@ -20,8 +20,8 @@ class WholePagesTest {
             Path file = Files.write(folder.resolve("page"), new byte[2 << 20]);
             pages.write(file, page, behind);
 
-            assertThat(pages.read(file)).isEqualTo(page);
-            assertThat(pages.read(file)).as("again").isEqualTo(page);
+            assertThat(pages.read(file, byte[]::new)).isEqualTo(page);
+            assertThat(pages.read(file, byte[]::new)).as("again").isEqualTo(page);
             assertThat(Files.readAllBytes(file)).isEqualTo(page);
         }
     }

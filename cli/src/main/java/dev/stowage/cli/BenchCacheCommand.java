@@ -16,7 +16,7 @@ import picocli.CommandLine.Option;
 @Command(
         name = "cache",
         description =
-                "Compare no cache, a local one and the cooperative one on eight agents and a local Ceph, and time the directory's recovery. Needs root, and about 15 minutes.",
+                "Compare no cache, a local one and the cooperative one on eight agents and a local Ceph, and time the directory's recovery. Needs root, and about 9 minutes.",
         showDefaultValues = true,
         sortOptions = false,
         footer = "%nA short run:%n  stowage bench cache --operations 300 --kills 2 --kill-every 10")

@@ -42,7 +42,7 @@ public record CacheReport(List<Run> wan, List<Run> lan, List<Kill> kills) {
      *
      * @param wholeSeconds from the signal until the survivors' directory was whole
      * @param rejoinedSeconds from the new agent's mount until the directory of all was whole
-     * @param reads by the survivors, until the next kill
+     * @param reads by the survivors, until the next kill, or after the last until the agent was back
      */
     public record Kill(
             int agent,

@@ -31,11 +31,11 @@ final class KillTrial {
         new Clients(fleet, Fleet.AGENTS, Fleet.AGENTS).run(data.warmUp());
         fleet.link().shape(LanTrial.lan(Collections.max(options.lanMegabits())));
         return IntStream.range(0, options.kills())
-                .mapToObj(round -> kill(round % Fleet.AGENTS))
+                .mapToObj(round -> kill(round % Fleet.AGENTS, round == options.kills() - 1))
                 .toList();
     }
 
-    private CacheReport.Kill kill(int victim) {
+    private CacheReport.Kill kill(int victim, boolean last) {
         progress.say("Killing agent " + victim + " under load");
         long began = System.nanoTime();
         List<Integer> survivors = Fleet.first(Fleet.AGENTS).stream()
@@ -68,7 +68,9 @@ final class KillTrial {
             long back = System.nanoTime();
             fleet.awaitDirectory(Fleet.first(Fleet.AGENTS));
             rejoined = (System.nanoTime() - back) / 1e9;
-            sleepUntil(began + options.killEvery().toNanos());
+            if (!last) {
+                sleepUntil(began + options.killEvery().toNanos());
+            }
         }
         return new CacheReport.Kill(victim, whole, rejoined, reads.get(), failed.get(), longestNanos.get() / 1e6);
     }
