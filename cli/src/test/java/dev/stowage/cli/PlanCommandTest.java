@@ -36,6 +36,8 @@ class PlanCommandTest {
                 "../examples/sla.yaml",
                 "../examples/pvc.yaml",
                 "-f",
+                "../examples/source.yaml",
+                "-f",
                 "../examples/network.yaml",
                 "-o",
                 "json");

@@ -129,10 +129,17 @@ class WorkerTest {
                 .hasMessageContaining("direction is Pull");
         assertThatThrownBy(() -> remote.digest(new Entry("plan.txt", 1, plan.modified(), 0, plan.version(), false)))
                 .hasMessageContaining("changed");
-        assertThatThrownBy(() -> remote.publish(List.of(new Change.Delete("plan.txt", plan.version())), false))
-                .hasMessageContaining("propagateDeletions");
-        assertThatThrownBy(() -> remote.publish(List.of(new Change.Put(upload("plan.txt"), "-\0delete")), false))
-                .hasMessageContaining("expected version");
+        var deletion = new Change.Delete("plan.txt", plan.version());
+        var addition = new Change.Put(upload("new.txt"), null);
+        remote.stage(addition.upload(), 0, InputStream.nullInputStream());
+        remote.publish(List.of(addition, deletion), true);
+        assertThat(volume.resolve("a/b/new.txt")).doesNotExist();
+        assertThat(remote.publish(List.of(deletion, new Change.Put(upload("plan.txt"), "-\0delete"), addition), false))
+                .map(Object::toString)
+                .satisfiesExactly(
+                        first -> assertThat(first).contains("propagateDeletions"),
+                        second -> assertThat(second).contains("expected version"),
+                        third -> assertThat(third).startsWith("Done"));
         assertThatThrownBy(() -> remote.stage(upload("id.key"), 0, InputStream.nullInputStream()))
                 .hasMessageContaining("excludes");
         assertThat(volume.resolve("a/b/plan.txt")).hasContent("plan");

@@ -11,6 +11,7 @@ import dev.stowage.sync.ChangedException;
 import dev.stowage.sync.Entry;
 import dev.stowage.sync.Exclusions;
 import dev.stowage.sync.Names;
+import dev.stowage.sync.Outcome;
 import dev.stowage.sync.Progress;
 import dev.stowage.sync.Result;
 import dev.stowage.sync.Side;
@@ -20,11 +21,15 @@ import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.OutputStream;
+import java.util.ArrayList;
 import java.util.Base64;
+import java.util.Collections;
+import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.stream.IntStream;
 
 /** Serves a side to devices, within its {@link Terms}. It keeps nothing about them: each has its own base. */
 public final class FolderEndpoint implements SecureServer.Handler {
@@ -160,19 +165,36 @@ public final class FolderEndpoint implements SecureServer.Handler {
     private Wire.Outcomes publish(Wire.Publication publication) throws IOException {
         List<Change> changes =
                 publication.steps().stream().map(Wire.Step::change).toList();
-        for (Change change : changes) {
+        List<Optional<Outcome>> refusals = changes.stream().map(this::refusal).toList();
+        List<Change> permitted = IntStream.range(0, changes.size())
+                .filter(index -> refusals.get(index).isEmpty())
+                .mapToObj(changes::get)
+                .toList();
+        Iterator<Outcome> others = (publication.gang() && permitted.size() < changes.size()
+                        ? Collections.<Outcome>nCopies(permitted.size(), new Outcome.Stale())
+                        : side.publish(permitted, publication.gang()))
+                .iterator();
+        List<Wire.Verdict> verdicts = new ArrayList<>();
+        for (Optional<Outcome> refusal : refusals) {
+            verdicts.add(Wire.Verdict.of(refusal.isPresent() ? refusal.get() : others.next()));
+        }
+        return new Wire.Outcomes(verdicts);
+    }
+
+    private Optional<Outcome> refusal(Change change) {
+        String expected = Objects.requireNonNullElse(change.expected(), "");
+        try {
             writable(change.path());
             allow(
                     terms.deletes() || change instanceof Change.Put,
                     "The source lets no device delete. Set its propagateDeletions.");
-            String expected = Objects.requireNonNullElse(change.expected(), "");
-            if (expected.length() > LONGEST_VERSION || expected.chars().anyMatch(Character::isISOControl)) {
-                throw new Refusal(HTTP_BAD_REQUEST, "The expected version is none that this endpoint gave.");
-            }
+            allow(
+                    expected.length() <= LONGEST_VERSION && expected.chars().noneMatch(Character::isISOControl),
+                    "The expected version is none that this endpoint gave.");
+            return Optional.empty();
+        } catch (Refusal e) {
+            return Optional.of(new Outcome.Refused(SecureServer.describe(e)));
         }
-        return new Wire.Outcomes(side.publish(changes, publication.gang()).stream()
-                .map(Wire.Verdict::of)
-                .toList());
     }
 
     private Upload writable(Upload upload) throws Refusal {
