@@ -1,6 +1,5 @@
 package dev.stowage.cache;
 
-import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -11,7 +10,6 @@ import java.util.concurrent.locks.LockSupport;
  * page; in return the action may come up to a tenth of a second late.
  */
 final class Deadline {
-    private static final System.Logger LOG = System.getLogger(Deadline.class.getName());
     private static final Duration TICK = Duration.ofMillis(100);
     private static final Set<Deadline> OPEN = ConcurrentHashMap.newKeySet();
 
@@ -27,7 +25,7 @@ final class Deadline {
         this.action = action;
     }
 
-    /** @param action must not block */
+    /** @param action gets a thread of its own */
     static Deadline in(Duration limit, Runnable action) {
         Deadline deadline = new Deadline(System.nanoTime() + limit.toNanos(), action);
         OPEN.add(deadline);
@@ -45,11 +43,7 @@ final class Deadline {
             long now = System.nanoTime();
             for (Deadline deadline : OPEN) {
                 if (now - deadline.atNanos >= 0 && deadline.meet()) {
-                    try {
-                        deadline.action.run();
-                    } catch (RuntimeException e) {
-                        LOG.log(Level.WARNING, "Cannot end a call that is late", e);
-                    }
+                    Thread.ofVirtual().name("cache-late").start(deadline.action);
                 }
             }
         }
