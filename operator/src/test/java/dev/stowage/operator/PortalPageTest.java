@@ -20,12 +20,16 @@ import java.util.stream.IntStream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.MethodOrderer;
+import org.junit.jupiter.api.Order;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.TestInstance;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.io.TempDir;
 
 /** The page in headless Chromium. With {@code -Dportal.screenshots=DIR}, it saves what it sees. */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
+@TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 class PortalPageTest {
     private PortalFixture cluster;
     private Chromium page;
@@ -60,7 +64,9 @@ class PortalPageTest {
         }
     }
 
+    /** Runs first, so that its screenshots show none of the other tests' tenants. */
     @Test
+    @Order(1)
     void showsTheLinksAndThenATenantsGroupsAndPaths() {
         show("backbone");
         page.await("#map .label", "nyc", "sfo", "chi-1", "den-1", "atl-1", "dal-1");
@@ -188,7 +194,7 @@ class PortalPageTest {
 
         page.type("#search", "town-7-13");
         page.await("#found", "1 location");
-        page.await("#map .label", "town-7-13", "town-7-5");
+        page.await("#map .label", "town-7-13", "town-7-3");
         assertNoLabelsOverlap();
         page.save("large-zoomed");
 

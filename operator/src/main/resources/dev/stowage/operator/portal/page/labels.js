@@ -25,7 +25,7 @@ class Room {
   constructor(scene) {
     this.#scene = scene;
     this.#taken = scene.places
-      .filter(place => place.kind !== 'router' || place.marked)
+      .filter(place => place.marked || (place.kind !== 'router' && (place.used || scene.room > 60)))
       .map(({x, y, radius}) => ({x, y, width: 2 * radius - 2, height: 2 * radius - 2}));
   }
 
@@ -82,7 +82,7 @@ function card({from, to, figures, pale, solid, reverse}, room) {
 export function labels(scene) {
   const room = new Room(scene);
   const roomy = scene.room > 100;
-  const rank = place => 4 * place.marked + 2 * place.used + (place.kind === 'site') + Math.min(place.neighbours.length, 99) / 100;
+  const rank = place => 8 * place.marked + 4 * (place.members.length > 0) + 2 * place.used + (place.kind === 'site') + Math.min(place.neighbours.length, 99) / 100;
   const seen = scene.places
     .filter(({x, y}) => x > 0 && x < scene.width && y > 0 && y < scene.height)
     .sort((a, b) => rank(b) - rank(a));

@@ -4,6 +4,7 @@ import {count, groupTone, hopKey} from './format.js';
 import {labels} from './labels.js';
 import {sceneOf} from './scene.js';
 import {flow, lane, links, place} from './shapes.js';
+import {spread} from './spread.js';
 import {showTooltip} from './tooltip.js';
 import {Viewport} from './viewport.js';
 
@@ -63,9 +64,10 @@ export class NetworkMap {
   /** Keeps the pan and the zoom for as long as the network's spec stays the same. */
   show(network, whyNone) {
     const before = this.#network;
-    this.#network = network?.locations.length ? network : null;
+    const same = network?.revision === before?.revision;
+    this.#network = network?.locations.length ? {...network, locations: same ? before.locations : spread(network.locations)} : null;
     put(byId('no-map'), network ? network.problem : whyNone);
-    if (this.#network?.revision !== before?.revision) this.#fit();
+    if (!same) this.#fit();
     this.#drawSoon();
   }
 
@@ -134,9 +136,9 @@ export class NetworkMap {
     redraw(byId('legend'), [!scene, view.placement?.groups, !view.effects, view.measure], () => scene && legend(view));
     put(this.#canvas, scene && [
       links(scene),
-      scene.places.filter(each => !each.used).map(place),
+      scene.places.filter(each => !each.used && !each.loaded).map(place),
       scene.lanes.filter(each => each.tones.length).sort((a, b) => a.pale - b.pale).map(each => lane(each, scene.strand)),
-      scene.places.filter(each => each.used).sort((a, b) => a.radius - b.radius).map(place),
+      scene.places.filter(each => each.used || each.loaded).sort((a, b) => a.radius - b.radius).map(place),
       labels(scene),
     ]);
   }

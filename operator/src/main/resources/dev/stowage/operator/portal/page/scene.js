@@ -2,7 +2,7 @@
 import {groupTone, hopKey, loadTone} from './format.js';
 
 /** With more locations than this, the map is drawn finer until one zooms in. */
-const FEW = 30;
+export const FEW = 30;
 
 const clamp = (least, value, most) => Math.max(least, Math.min(value, most));
 
@@ -40,16 +40,20 @@ export function sceneOf(network, viewport, view) {
   const {x, y} = viewport.scale;
   // About the distance between neighbours on the screen.
   const room = Math.sqrt(x * y) * Math.min(1, Math.sqrt(FEW / network.locations.length) * 1.6);
+  // Among many sites and storage nodes, those that carry nothing step back.
+  const crowded = network.locations.filter(place => kindOf(place) !== 'router').length > FEW;
+  const selective = placement || (crowded && network.lanes.some(lane => lane.reserved > 0));
 
   const places = new Map(network.locations.map(place => [place.name, {
     ...place,
     ...viewport.project(place),
     kind: kindOf(place),
-    radius: kindOf(place) === 'router' ? clamp(2.6, room * 0.045, 6.5) : clamp(8, room * 0.12, 19),
+    radius: kindOf(place) === 'router' ? clamp(2.6, room * 0.045, 6.5) : clamp(crowded ? 6.5 : 8, room * 0.12, 19),
     marked: marked.has(place.name),
     members: (placement?.groups ?? []).flatMap((group, index) =>
       (group.nodes.some(node => place.storageNodes.includes(node)) ? [groupTone(index)] : [])),
-    used: !placement || paths.some(path => place.sites.includes(path.site)),
+    used: !selective || paths.some(path => place.sites.includes(path.site)),
+    loaded: false,
     neighbours: [],
   }]));
 
@@ -63,9 +67,13 @@ export function sceneOf(network, viewport, view) {
     each.reverse = lanes[index ^ 1];
     each.length = Math.hypot(each.to.x - each.from.x, each.to.y - each.from.y) || 1;
     each.from.neighbours.push(each.to);
-    if (each.tones.length) each.from.used = each.to.used = true;
+    if (each.tones.length) each.from.loaded = each.to.loaded = true;
   });
-  for (const place of places.values()) place.used ||= place.members.length > 0 || place.marked;
+  for (const place of places.values()) {
+    // A site or storage node that a plan's traffic only passes through is no part of the plan.
+    place.used ||= place.members.length > 0 || place.marked || (place.loaded && (!placement || place.kind === 'router'));
+    if (crowded && !place.used && place.kind !== 'router') place.radius *= 0.75;
+  }
 
-  return {places: [...places.values()], lanes, room, strand: clamp(3, room * 0.04, 6), width: viewport.width, height: viewport.height};
+  return {places: [...places.values()], lanes, room, strand: clamp(crowded ? 2.4 : 3, room * 0.04, 6), width: viewport.width, height: viewport.height};
 }

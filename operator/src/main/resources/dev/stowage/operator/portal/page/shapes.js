@@ -10,7 +10,7 @@ const DASH_PERIOD = 16;
 /** All links, as one path, which keeps a large network quick to draw. */
 export function links({lanes, strand}) {
   const d = lanes.filter((_, index) => index % 2 === 0).map(({from, to}) => `M${from.x} ${from.y}L${to.x} ${to.y}`).join('');
-  return svg('path', {class: 'links', d, 'stroke-width': strand / 3, opacity: strand > 4 ? 1 : 0.75});
+  return svg('path', {class: 'links', d, 'stroke-width': strand / 3, opacity: strand > 4 ? 1 : lanes.length > 1000 ? 0.55 : 0.8});
 }
 
 /** White dashes, the longer the more of the link is in use. */
@@ -21,7 +21,7 @@ export const flow = (line, live, width) => {
 
 /** One direction of a link, along its own x axis. If both directions are drawn, each keeps to its right. */
 export function lane({from, to, length, tones, live, reverse}, strand) {
-  const width = tones.length > 2 ? strand * 0.75 : strand;
+  const width = tones.length > 1 ? strand * 0.7 : strand;
   const first = reverse.tones.length ? width / 2 + 1 : (-(tones.length - 1) * (width + 0.5)) / 2;
   const tip = length - to.radius - (to.kind === 'router' ? 0 : 3);
   const head = to.kind === 'router' && strand < 4 ? 0 : width * 1.9;
