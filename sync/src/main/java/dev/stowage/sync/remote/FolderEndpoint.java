@@ -26,9 +26,12 @@ import java.util.Base64;
 import java.util.Collections;
 import java.util.Iterator;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.IntStream;
 
 /** Serves a side to devices, within its {@link Terms}. It keeps nothing about them: each has its own base. */
@@ -57,6 +60,9 @@ public final class FolderEndpoint implements SecureServer.Handler {
     private final Exclusions hidden;
     private final Host host;
 
+    /** Completes when the request that brings an upload has ended, by the upload's id. */
+    private final Map<String, CompletableFuture<Boolean>> arriving = new ConcurrentHashMap<>();
+
     public FolderEndpoint(Side side, Terms terms, Host host) {
         this.side = side;
         this.terms = terms;
@@ -81,10 +87,7 @@ public final class FolderEndpoint implements SecureServer.Handler {
                 answer(call, new Wire.Text(side.digest(whole(entry))));
             }
             case "resume" -> answer(call, resume(writable(request(call, Upload.class))));
-            case "stage" -> {
-                side.stage(writable(uploadOf(call)), call.number("offset"), call.body());
-                answer(call, new Wire.Nothing());
-            }
+            case "stage" -> stage(call, writable(uploadOf(call)));
             case "discard" -> {
                 side.discard(writable(request(call, Upload.class)));
                 answer(call, new Wire.Nothing());
@@ -154,7 +157,29 @@ public final class FolderEndpoint implements SecureServer.Handler {
                 .orElseThrow(() -> new ChangedException(asked.path()));
     }
 
+    private void stage(Call call, Upload upload) throws IOException {
+        long offset = call.number("offset");
+        var ended = new CompletableFuture<Boolean>();
+        arriving.putIfAbsent(upload.id(), ended);
+        try {
+            side.stage(upload, offset, call.body());
+        } catch (IOException e) {
+            // A device hears the cause only after it has sent all, and would otherwise take the endpoint for gone.
+            call.body().transferTo(OutputStream.nullOutputStream());
+            throw e;
+        } finally {
+            arriving.remove(upload.id(), ended);
+            ended.complete(true);
+        }
+        answer(call, new Wire.Nothing());
+    }
+
+    /** Waits for an attempt that broke off, whose last bytes may still be coming in. */
     private Wire.Resumption resume(Upload upload) throws IOException {
+        CompletableFuture<Boolean> earlier = arriving.get(upload.id());
+        if (earlier != null) {
+            earlier.join();
+        }
         OptionalLong offset = side.resumeAt(upload);
         if (offset.isPresent() && upload.size() - offset.getAsLong() > host.freeBytes()) {
             throw new Refusal(HTTP_ENTITY_TOO_LARGE, "The volume has no room for it. Expand the claim.");
