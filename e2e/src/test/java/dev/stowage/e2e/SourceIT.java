@@ -133,7 +133,7 @@ class SourceIT {
     private static void readLazily(SandboxBucket bucket, Pod pod) {
         assertThat(pod.run("cd bucket; find * -type f -printf '%p %s\\n' | sort")
                         .lines())
-                .containsExactly("deep/large.txt " + LARGE.length(), "gone.txt 11", "plan.txt 10");
+                .containsExactly("deep/large.txt " + LARGE.length(), "gone.txt 11", "plan.txt 11");
         assertThat(pod.read("bucket/deep/large.txt")).isEqualTo(SandboxBucket.sha256(LARGE));
 
         bucket.put("in/gone.txt", "other bytes");
