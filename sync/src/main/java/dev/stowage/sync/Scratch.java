@@ -26,6 +26,9 @@ final class Scratch implements AutoCloseable {
         } finally {
             Files.delete(file);
         }
+        // It is never opened again, and an unsorted listing rewrites the same pages many times.
+        store.setReuseSpace(true);
+        store.setRetentionTime(0);
         local = new Table<>(store, "local", Step.ENTRY);
         remote = new Table<>(store, "remote", Step.ENTRY);
         skipped = new Table<>(store, "skipped", Table.TEXT);

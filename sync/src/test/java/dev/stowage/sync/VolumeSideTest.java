@@ -42,6 +42,7 @@ import org.junit.jupiter.api.io.TempDir;
 
 /** On a kernel mount of a volume in real Ceph. */
 class VolumeSideTest extends SideContract {
+    private static final Duration PATIENCE = Duration.ofMinutes(1);
     private static final String POOL = "volumes";
 
     private static ObjectStore objects;
@@ -156,7 +157,7 @@ class VolumeSideTest extends SideContract {
 
         write("folder/b", "2");
 
-        await().until(side::changed);
+        await().atMost(PATIENCE).until(side::changed);
     }
 
     @Test
@@ -178,7 +179,8 @@ class VolumeSideTest extends SideContract {
 
     /** The kernel tells of a close after the call has returned. */
     private void awaitClosed(String path) {
-        await().pollDelay(Duration.ZERO)
+        await().atMost(PATIENCE)
+                .pollDelay(Duration.ZERO)
                 .until(() -> !side.stat(path).orElseThrow().busy());
     }
 
