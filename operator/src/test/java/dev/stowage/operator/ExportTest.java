@@ -13,6 +13,8 @@ import dev.stowage.localceph.Command;
 import io.fabric8.kubernetes.api.model.HasMetadata;
 import io.fabric8.kubernetes.api.model.PersistentVolume;
 import io.fabric8.kubernetes.api.model.PersistentVolumeSpec;
+import io.fabric8.kubernetes.api.model.Pod;
+import io.fabric8.kubernetes.api.model.PodBuilder;
 import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.ServiceSpec;
@@ -90,6 +92,25 @@ class ExportTest {
                 .isEqualTo(Map.of("region", "east", Names.storeNodeLabel(STORE), "true"));
         assertThat(pod(name).getAutomountServiceAccountToken()).isFalse();
         assertThat(environment(name)).contains("NFS_CLIENTS=192.0.2.0/24", "NFS_ACCESS=RW");
+
+        Resource<Pod> failing = KUBE.resource(new PodBuilder()
+                .withNewMetadataLike(
+                        deployment(name).get().getSpec().getTemplate().getMetadata())
+                .withNamespace(NAMESPACE)
+                .withName(name)
+                .endMetadata()
+                .withNewSpecLike(pod(name))
+                .withServiceAccountName("stowage-node")
+                .endSpec()
+                .build());
+        made.add(failing.create());
+        String ended =
+                "{containerStatuses: [{name: nfs, lastState: {terminated: {exitCode: %d, message: its last words}}}]}";
+        setStatus(failing, ended.formatted(1));
+        expect("office", "False/GatewayStarting", "its last words");
+        assertThat(failing.get()).isNotNull();
+        setStatus(failing, ended.formatted(107));
+        eventually(() -> assertThat(failing.get()).isNull());
 
         becomeReady(name);
         expect("office", "True/Ready");
