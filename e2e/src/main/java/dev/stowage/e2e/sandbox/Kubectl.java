@@ -73,6 +73,8 @@ public final class Kubectl {
         Path kubeconfig = new Credentials(folder).kubeconfig();
         return Command.of(Environment.command(folder, name))
                 .env("KUBECONFIG", kubeconfig)
+                // Most calls then end before their first collection of garbage.
+                .env("GOGC", 1000)
                 .timeout(PATIENCE.plusSeconds(30));
     }
 }
