@@ -2,6 +2,7 @@ package dev.stowage.e2e.check;
 
 import dev.stowage.e2e.host.DebianPackages;
 import dev.stowage.e2e.host.GoTools;
+import dev.stowage.e2e.host.Images;
 import dev.stowage.e2e.host.Prerequisites;
 import dev.stowage.e2e.host.Progress;
 import dev.stowage.e2e.host.Project;
@@ -12,12 +13,21 @@ import dev.stowage.e2e.sandbox.Teardown;
 import dev.stowage.localceph.Command;
 import dev.stowage.localceph.Folders;
 import dev.stowage.localceph.StepFailedException;
+import dev.stowage.localceph.Wait;
 import java.io.PrintStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.atomic.AtomicBoolean;
 
 /** Installs what the tests need, and runs the static checks, each module's tests and the end-to-end tests. */
 public final class TestRun {
     private static final Duration LONGEST_STEP = Duration.ofHours(1);
+
+    /** Quarkus writes these last when it packages an application. */
+    private static final List<String> PACKAGED =
+            List.of("operator/target/quarkus-artifact.properties", "node-plugin/target/quarkus-artifact.properties");
 
     private final Project project;
     private final Progress progress;
@@ -39,41 +49,59 @@ public final class TestRun {
         path = tools + ":" + RustTools.folder(progress) + ":" + path;
         step("ShellCheck", Command.of("shellcheck").with(ShellScripts.below(project.root())));
         step("Helm's checks of the chart", Command.of("helm", "lint", "--strict", project.file("charts/stowage")));
-        try {
-            // Classes left by a build without the static checks would not be compiled, and so not checked, again.
-            // The tests mostly wait for daemons, so three modules share two cores well.
-            step("Static checks and the modules' tests", project.maven("--threads", "3", "clean", "verify"));
-            compileK3sProfile();
-            testEndToEnd();
+        Sandbox sandbox = Sandbox.temporary();
+        progress.say("If a test fails, the sandbox's logs stay in " + sandbox.dir());
+        try (var _ = new Teardown(sandbox)) {
+            testModulesAndStart(sandbox);
+            step(
+                    "End-to-end tests",
+                    project.maven("-Dquick", "--projects", "e2e", "--also-make", "test", "-Dtest=dev.stowage.e2e.*IT")
+                            .with("-Dsurefire.failIfNoSpecifiedTests=false", "-Dstowage.sandbox=" + sandbox.dir()));
         } finally {
             out.println(TestReports.read(project.root()).summary());
         }
+        Folders.delete(sandbox.dir());
         TestReports.read(project.root()).requireAllPassed();
         progress.say("All checks and tests passed");
     }
 
-    private void compileK3sProfile() {
-        progress.say("Compiling the operator's k3s profile");
-        String log = project.maven("--activate-profiles", "k3s", "--projects", "operator", "--also-make")
-                .with("test-compile")
-                .timeout(LONGEST_STEP)
-                .run();
-        if (log.contains("could not be activated")) {
-            throw new StepFailedException("The operator has no Maven profile named k3s");
-        }
+    /** The last modules' tests leave a processor idle, so the sandbox starts as soon as its jars are packaged. */
+    private void testModulesAndStart(Sandbox sandbox) {
+        List<Path> packaged = PACKAGED.stream().map(project::file).toList();
+        packaged.forEach(Folders::delete);
+        var ended = new AtomicBoolean();
+        Runnable modules = () -> {
+            try {
+                testModules();
+            } finally {
+                ended.set(true);
+            }
+        };
+        Runnable start = () -> {
+            Wait.until(
+                    "the jars",
+                    LONGEST_STEP,
+                    () -> ended.get() || packaged.stream().allMatch(Files::exists));
+            if (!packaged.stream().allMatch(Files::exists)) {
+                throw new StepFailedException("The build did not make all of " + packaged);
+            }
+            var _ = new Images(project, progress).productAsPackaged();
+            sandbox.up(project, NetworkFile.example(project), progress);
+        };
+        Wait.forEach(List.of(modules, start), Runnable::run);
     }
 
-    private void testEndToEnd() {
-        Sandbox sandbox = Sandbox.temporary();
-        try (var _ = new Teardown(sandbox)) {
-            progress.say("Starting a sandbox in " + sandbox.dir() + ", where its logs stay if a test fails");
-            sandbox.up(project, NetworkFile.example(project), progress);
-            step(
-                    "End-to-end tests",
-                    project.maven("--projects", "e2e", "--also-make", "test", "-Dtest=dev.stowage.e2e.*IT")
-                            .with("-Dsurefire.failIfNoSpecifiedTests=false", "-Dstowage.sandbox=" + sandbox.dir()));
+    /** The operator's k3s profile is compiled, but its tests keep to the API server that needs no Docker. */
+    private void testModules() {
+        // Classes left by a build without the static checks would not be compiled, and so not checked, again.
+        // The tests mostly wait for daemons, so three modules share two cores well.
+        step(
+                "Static checks and the modules' tests",
+                project.maven("--threads", "3", "--activate-profiles", "package-first,k3s", "clean", "verify")
+                        .with("-Dstowage.test.kubernetes=dev.stowage.operator.LoopbackApiServer"));
+        if (!Files.exists(project.file("operator/target/test-classes/dev/stowage/operator/K3s.class"))) {
+            throw new StepFailedException("The operator's Maven profile k3s was not compiled");
         }
-        Folders.delete(sandbox.dir());
     }
 
     private void step(String title, Command command) {
