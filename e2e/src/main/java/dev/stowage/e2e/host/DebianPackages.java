@@ -57,6 +57,7 @@ public final class DebianPackages {
                             new Need("nfs-ganesha", "ganesha.nfsd"),
                             new Need("nfs-ganesha-vfs", "/usr/share/doc/nfs-ganesha-vfs"),
                             new Need("rpcbind", "rpcbind"),
+                            new Need("netbase", "/etc/services"),
                             new Need("libnfs-utils", "nfs-cp"),
                             new Need("gcc", "cc"),
                             new Need("libc6-dev", "/usr/include/stdio.h"),
