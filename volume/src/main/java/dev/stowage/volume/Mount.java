@@ -109,7 +109,8 @@ public final class Mount {
                 open,
                 consequences,
                 reader,
-                () -> layouts.store().volume(volume.id()).orElse(volume).sizeBytes());
+                () -> layouts.store().volume(volume.id()).orElse(volume).sizeBytes(),
+                host.forSources());
         if (volume.isSnapshot()) {
             fileSystem.gate().freeze();
         }

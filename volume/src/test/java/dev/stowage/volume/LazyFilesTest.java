@@ -18,11 +18,13 @@ import dev.stowage.volume.meta.Tree;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -231,6 +233,40 @@ class LazyFilesTest extends SimulatedMounts {
 
             shell.files().fetchFrom((_, _, _, length) -> new byte[length - 1]);
             assertThatThrownBy(() -> shell.read("two")).hasMessage("EIO");
+        });
+    }
+
+    @Test
+    void theMountsOfOneStoreTogetherFetchNoMoreThanItsShareOfTheNodesMemory() {
+        simulate(() -> {
+            Host host = host("a");
+            long[] nowAndMost = {0, 0};
+            List<CompletableFuture<Void>> readers = new ArrayList<>();
+            for (String name : List.of("one", "two")) {
+                mounts.add(volumes.mount(volumes.create(name, "acme", MIB).id(), host, "east", losses::add));
+                Shell shell = new Shell(mounts.getLast());
+                shell.files().fetchFrom((_, _, _, length) -> {
+                    nowAndMost[1] = Math.max(nowAndMost[1], nowAndMost[0] += length);
+                    simulator.sleep(Duration.ofSeconds(5));
+                    nowAndMost[0] -= length;
+                    return new byte[length];
+                });
+                shell.publish(Bucket.entry("file", "-", 1, 100 * MIB));
+                long inode = shell.stat("file").number();
+                IntStream.range(0, 12)
+                        .forEach(i -> readers.add(simulator.spawn(() -> shell.files()
+                                .reads()
+                                .read(
+                                        shell.files().open(Caller.ROOT, inode, false),
+                                        inode,
+                                        i * 8L * MIB,
+                                        MemorySegment.ofArray(new byte[1])))));
+            }
+            readers.forEach(CompletableFuture::join);
+            assertThat(nowAndMost[1]).isEqualTo(32 * MIB);
+            assertThat(host.forSources().take("fetches of " + TestStore.ID, 32 * MIB, Duration.ofSeconds(10)))
+                    .as("all was given back")
+                    .isTrue();
         });
     }
 

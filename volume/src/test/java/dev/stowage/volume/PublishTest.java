@@ -120,6 +120,10 @@ class PublishTest extends SimulatedMounts {
 
             mounts.getLast().detach();
             assertThat(a.control("file", "writing")).isEqualTo("unknown");
+            assertRefused(a, Caller.ROOT, fields("delete", "file", a.version("file")), "0 EBUSY\n");
+            assertRefused(a, Caller.ROOT, Bucket.entry("first", "-", 1, 1), "0 EBUSY\n");
+            simulator.sleep(Duration.ofMinutes(1));
+            a.publish(fields("delete", "file", a.version("file")) + Bucket.entry("first", "-", 1, 1));
         });
     }
 
@@ -200,6 +204,26 @@ class PublishTest extends SimulatedMounts {
             a.publish(fields("list", "list"));
             mounts.getFirst().sync();
             assertThat(new Shell(mount("b", "west")).list(Tree.ROOT)).hasSize(10_001);
+        });
+    }
+
+    @Test
+    void aListWaitsForItsStoresShareOfTheNodesMemory() {
+        simulate(() -> {
+            Host host = host("a");
+            mounts.add(volumes.mount(volume, host, "east", losses::add));
+            Shell shell = new Shell(mounts.getFirst());
+            shell.write("list", 0, fields("mkdir", "made", "755").getBytes(UTF_8));
+            String user = "lists of " + TestStore.ID;
+            assertThat(host.forSources().take(user, Long.MAX_VALUE, Duration.ZERO))
+                    .isTrue();
+            assertRefused(shell, Caller.ROOT, fields("list", "list"), "-1 EAGAIN\n");
+
+            host.forSources().giveBack(user, Long.MAX_VALUE);
+            shell.publish(fields("list", "list"));
+            assertThat(host.forSources().take(user, Long.MAX_VALUE, Duration.ZERO))
+                    .as("all was given back")
+                    .isTrue();
         });
     }
 

@@ -6,6 +6,7 @@ import dev.stowage.volume.catalog.VolumeHandle;
 import dev.stowage.volume.fs.Sources;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -60,8 +61,10 @@ record WorkerSources(SourceRoutes routes, Predicate<VolumeHandle> related, Consu
         CompletableFuture<HttpResponse<byte[]>> answer = route.client()
                 .sendAsync(
                         request,
-                        HttpResponse.BodyHandlers.limiting(
-                                HttpResponse.BodyHandlers.ofByteArray(), Math.max(length, MOST_REFUSAL_BYTES)));
+                        head -> head.statusCode() == 200
+                                ? exactly(length)
+                                : HttpResponse.BodySubscribers.limiting(
+                                        HttpResponse.BodySubscribers.ofByteArray(), MOST_REFUSAL_BYTES));
         try {
             return answer.copy()
                     .orTimeout(ANSWER_TIME.toSeconds(), TimeUnit.SECONDS)
@@ -70,6 +73,20 @@ record WorkerSources(SourceRoutes routes, Predicate<VolumeHandle> related, Consu
             answer.cancel(true);
             throw new Failure("Its worker does not answer: " + line(String.valueOf(e.getCause())), false);
         }
+    }
+
+    /** Fills one array as the body arrives, where the JDK's own would hold all its pieces and then a copy. */
+    private static HttpResponse.BodySubscriber<byte[]> exactly(int length) {
+        ByteBuffer body = ByteBuffer.allocate(length);
+        return HttpResponse.BodySubscribers.mapping(
+                HttpResponse.BodySubscribers.limiting(
+                        HttpResponse.BodySubscribers.ofByteArrayConsumer(piece -> piece.ifPresent(body::put)), length),
+                _ -> {
+                    if (body.hasRemaining()) {
+                        throw new IllegalStateException("The answer is " + body.remaining() + " bytes short.");
+                    }
+                    return body.array();
+                });
     }
 
     private static byte[] bytes(HttpResponse<byte[]> answer) {

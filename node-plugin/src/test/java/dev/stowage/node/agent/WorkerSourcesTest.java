@@ -81,6 +81,7 @@ class WorkerSourcesTest {
         assertThat(sources.fetch("id", "clé", 5, 7)).asString(UTF_8).isEqualTo("clé5+7");
         assertFails("gone", true, "It was?deleted.");
         assertFails("endless", false, "does not answer");
+        assertFails("short", false, "1 bytes short");
 
         apiServerDown = true;
         assertFails("busy", false, "Slow down.");

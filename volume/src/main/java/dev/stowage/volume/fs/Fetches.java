@@ -4,6 +4,7 @@ import static dev.stowage.volume.fs.FsException.Code.EIO;
 
 import dev.stowage.volume.meta.Extent;
 import dev.stowage.volume.meta.Extents;
+import dev.stowage.volume.platform.Budget;
 import dev.stowage.volume.platform.Monitor;
 import dev.stowage.volume.session.Context;
 import java.lang.System.Logger.Level;
@@ -22,17 +23,20 @@ import org.jspecify.annotations.Nullable;
  */
 final class Fetches {
     private static final System.Logger LOG = System.getLogger(Fetches.class.getName());
-    private static final int MOST = 8;
+    private static final int MOST = 12;
     private static final Duration REPORT_PAUSE = Duration.ofMinutes(1);
 
     private final Context context;
     private final Monitor monitor;
+    private final Budget budget;
+    private final String user;
     private final Predicate<Fetch> store;
     /** The one that was used last comes last. */
     private final List<Fetch> held = new ArrayList<>();
 
     private volatile Sources sources = Sources.NONE;
     private long quietUntil;
+    private long settlements;
 
     /** A range of a file, with its outside extent. */
     static final class Fetch {
@@ -62,11 +66,18 @@ final class Fetches {
     }
 
     /** {@code store} is given each fetch that succeeds, and gives whether the volume now has its bytes. */
-    Fetches(Context context, Predicate<Fetch> store) {
+    Fetches(Context context, Budget budget, Predicate<Fetch> store) {
         this.context = context;
         this.monitor = new Monitor(context.platform());
         this.store = store;
+        this.budget = budget;
+        this.user = "fetches of " + context.layouts().store().id();
         this.quietUntil = context.platform().nanoTime();
+    }
+
+    /** Half a block. An array of a whole one would fill a region of the agent's heap that is twice its size. */
+    int rangeBytes() {
+        return context.tuning().blockBytes() / 2;
     }
 
     void fetchFrom(Sources newSources) {
@@ -81,7 +92,7 @@ final class Fetches {
                 held.remove(fetch);
                 held.addLast(fetch);
             });
-            return found.or(() -> makeRoom() ? Optional.of(start(inode, range)) : Optional.empty());
+            return found.or(() -> makeRoom(range) ? Optional.of(start(inode, range)) : Optional.empty());
         });
     }
 
@@ -89,12 +100,11 @@ final class Fetches {
     void beginAhead(long inode, long reached, Extents.Placed range) {
         monitor.run(() -> {
             held.stream()
-                    .filter(old -> old.inode == inode
-                            && old.settled.isDone()
-                            && old.range.end() + context.tuning().blockBytes() <= reached)
+                    .filter(old ->
+                            old.inode == inode && old.settled.isDone() && old.range.end() + rangeBytes() <= reached)
                     .toList()
                     .forEach(this::drop);
-            if (held.size() < MOST - 2 && find(inode, range.offset()).isEmpty()) {
+            if (held.size() < MOST - 2 && find(inode, range.offset()).isEmpty() && takeMemory(range)) {
                 start(inode, range);
             }
         });
@@ -114,20 +124,35 @@ final class Fetches {
         return fetch;
     }
 
+    /** Waits a short while at most, since other mounts give memory back without a word. */
     void awaitRoom() {
-        monitor.await(this::makeRoom, context.tuning().tick());
+        monitor.run(() -> {
+            long before = settlements;
+            monitor.await(() -> settlements != before, context.tuning().tick().dividedBy(20));
+        });
     }
 
-    private boolean makeRoom() {
-        if (held.size() >= MOST) {
-            held.stream().filter(fetch -> fetch.settled.isDone()).findFirst().ifPresent(this::drop);
+    private boolean makeRoom(Extents.Placed range) {
+        while (held.size() >= MOST || !takeMemory(range)) {
+            Optional<Fetch> idle =
+                    held.stream().filter(fetch -> fetch.settled.isDone()).findFirst();
+            if (idle.isEmpty()) {
+                return false;
+            }
+            drop(idle.get());
         }
-        return held.size() < MOST;
+        return true;
+    }
+
+    private boolean takeMemory(Extents.Placed range) {
+        return budget.take(user, range.extent().length(), Duration.ZERO);
     }
 
     private void drop(Fetch fetch) {
-        held.remove(fetch);
-        monitor.signal();
+        if (held.remove(fetch)) {
+            budget.giveBack(user, fetch.range.extent().length());
+            monitor.signal();
+        }
     }
 
     private void run(Fetch fetch) {
@@ -142,6 +167,7 @@ final class Fetches {
         } finally {
             fetch.bytes.complete(Optional.empty());
             fetch.settled.complete(null);
+            monitor.run(() -> settlements++);
             monitor.signal();
             if (!stored) {
                 monitor.await(

@@ -4,6 +4,7 @@ import static dev.stowage.volume.fs.FsException.Code.ESTALE;
 
 import dev.stowage.volume.block.BlockReader;
 import dev.stowage.volume.meta.Keys;
+import dev.stowage.volume.platform.Budget;
 import dev.stowage.volume.session.Context;
 import dev.stowage.volume.session.Ledger;
 import dev.stowage.volume.session.State;
@@ -39,6 +40,24 @@ public final class FileSystem {
             Consequences consequences,
             BlockReader blocks,
             LongSupplier capacityBytes) {
+        this(
+                context,
+                ledger,
+                open,
+                consequences,
+                blocks,
+                capacityBytes,
+                new Budget(context.platform(), Long.MAX_VALUE));
+    }
+
+    public FileSystem(
+            Context context,
+            Ledger ledger,
+            OpenFiles open,
+            Consequences consequences,
+            BlockReader blocks,
+            LongSupplier capacityBytes,
+            Budget forSources) {
         this.gate = new Gate(context, ledger, open);
         this.group = new MountGroup(consequences);
         Requests requests = new Requests(ledger, open, gate);
@@ -49,13 +68,13 @@ public final class FileSystem {
         this.names = new Names(ledger, requests, open, group);
         this.attributes = new Attributes(ledger, requests, group);
         this.space = new Space(context, ledger, capacityBytes);
-        this.outside = new OutsideData(context, ledger, space, gate);
+        this.outside = new OutsideData(context, ledger, space, gate, forSources);
         this.reads = new Reads(context, ledger, open, blocks, outside);
         this.writes = new Writes(context, ledger, requests, open, space, consequences, gate);
         this.locks = new Locks(context, ledger, open);
         Writers writers = new Writers(context, ledger, open);
         this.controls = new Controls(
-                new Publisher(this, ledger, requests, open, writers, consequences),
+                new Publisher(context, this, ledger, requests, open, writers, consequences, forSources),
                 new ChangeFeed(context),
                 writers,
                 outside);

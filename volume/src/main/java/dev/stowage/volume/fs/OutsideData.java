@@ -1,5 +1,6 @@
 package dev.stowage.volume.fs;
 
+import static dev.stowage.volume.fs.FsException.Code.EIO;
 import static dev.stowage.volume.fs.FsException.Code.ENOSPC;
 
 import dev.stowage.volume.kv.View;
@@ -8,9 +9,11 @@ import dev.stowage.volume.meta.Extent;
 import dev.stowage.volume.meta.Extents;
 import dev.stowage.volume.meta.Precondition;
 import dev.stowage.volume.meta.Transaction;
+import dev.stowage.volume.platform.Budget;
 import dev.stowage.volume.session.Context;
 import dev.stowage.volume.session.Ledger;
 import dev.stowage.volume.session.State;
+import dev.stowage.volume.session.UnavailableException;
 import java.lang.foreign.MemorySegment;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
@@ -19,11 +22,11 @@ import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 
 /**
- * Reads the parts of files that lie in an outside source, a block's worth at a time, and then stores them. Storing is
+ * Reads the parts of files that lie in an outside source, a range at a time, and then stores them. Storing is
  * housekeeping: it requires the range to be outside still, so it loses to any write, and it changes no time of the file.
  */
 final class OutsideData {
-    private static final int BLOCKS_AHEAD = 2;
+    private static final int RANGES_AHEAD = 4;
     /** Reading alone leaves this part of the volume free, so that it does not take the room that writers need. */
     private static final int KEPT_FREE_PERCENT = 10;
 
@@ -38,12 +41,12 @@ final class OutsideData {
     /** How much of a file is outside, and the first extent that is. */
     record Remainder(long bytes, Optional<Extent.Outside> first) {}
 
-    OutsideData(Context context, Ledger ledger, Space space, Gate gate) {
+    OutsideData(Context context, Ledger ledger, Space space, Gate gate, Budget budget) {
         this.context = context;
         this.ledger = ledger;
         this.space = space;
         this.gate = gate;
-        this.fetches = new Fetches(context, this::storeIfAllowed);
+        this.fetches = new Fetches(context, budget, this::storeIfAllowed);
     }
 
     void fetchFrom(Sources sources) {
@@ -101,16 +104,23 @@ final class OutsideData {
         if (fetch.await().isPresent()) {
             return false;
         }
+        EIO.throwIf(context.workers().stopped());
         context.replica().catchUp();
         return !isOutside(fetch.inode, offset);
     }
 
     /** Gives nothing if the byte at the offset is not outside. */
     private Optional<Fetches.Fetch> begin(long inode, long offset, boolean ahead) {
+        long deadline =
+                context.platform().nanoTime() + context.tuning().patience().toNanos();
         while (true) {
             Optional<Fetches.Fetch> begun = ledger.read(state -> tryToBegin(state, inode, offset, ahead));
             if (begun.isPresent() || !isOutside(inode, offset)) {
                 return begun;
+            }
+            if (context.platform().nanoTime() - deadline > 0) {
+                throw new UnavailableException(
+                        "Other reads of lazy files take all the memory that the node has for them.");
             }
             fetches.awaitRoom();
         }
@@ -120,11 +130,8 @@ final class OutsideData {
     private Optional<Fetches.Fetch> tryToBegin(State state, long inode, long offset, boolean ahead) {
         Optional<Fetches.Fetch> own =
                 rangeAround(state, inode, offset).flatMap(range -> fetches.begin(inode, offset, range));
-        for (int i = 0; ahead && own.isPresent() && i < BLOCKS_AHEAD; i++) {
-            rangeAround(
-                            state,
-                            inode,
-                            own.get().range.end() + (long) i * context.tuning().blockBytes())
+        for (int i = 0; ahead && own.isPresent() && i < RANGES_AHEAD; i++) {
+            rangeAround(state, inode, own.get().range.end() + (long) i * fetches.rangeBytes())
                     .ifPresent(later -> fetches.beginAhead(inode, offset, later));
         }
         return own;
@@ -135,10 +142,10 @@ final class OutsideData {
     }
 
     private Optional<Extents.Placed> rangeAround(State state, long inode, long offset) {
-        long from = offset - offset % context.tuning().blockBytes();
+        long from = offset - offset % fetches.rangeBytes();
         return outside(state.view(), state, inode, offset, offset + 1).stream()
                 .findFirst()
-                .map(whole -> whole.clip(from, from + context.tuning().blockBytes()));
+                .map(whole -> whole.clip(from, from + fetches.rangeBytes()));
     }
 
     private Optional<Long> nextOutside(long inode, long from) {

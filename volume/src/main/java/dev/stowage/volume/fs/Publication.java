@@ -41,7 +41,7 @@ final class Publication {
     private final Access access;
     private final long folder;
     private final Set<Long> writing;
-    private final boolean oldMounts;
+    private final Survey.Result survey;
     /** The directories whose paths the gang already depends on. */
     private final Map<String, Long> directories = new HashMap<>();
 
@@ -56,7 +56,7 @@ final class Publication {
         this.folder = folder;
         this.writing = new HashSet<>(survey.writing());
         this.writing.addAll(open.writable());
-        this.oldMounts = survey.outdated();
+        this.survey = survey;
     }
 
     /**
@@ -147,7 +147,8 @@ final class Publication {
     private void makeOutside(Manifest.MakeOutside file) {
         Inode parent = directory(file.path().parent());
         boolean first = file.data().length() > 0 && !draft.view().has(Keys.HAS_OUTSIDE);
-        EOPNOTSUPP.throwIf(first && oldMounts);
+        EOPNOTSUPP.throwIf(first && survey.outdated());
+        EBUSY.throwIf(first && !survey.complete());
         if (replaced(parent, file).isPresent()) {
             names.remove(draft, parent.number(), file.path().name(), false);
             endTransaction();
@@ -175,7 +176,8 @@ final class Publication {
         Optional<Inode> target = expect(parent, entry.path(), entry.expected());
         target.ifPresent(file -> {
             access.requireRemovable(parent, file);
-            EBUSY.throwIf(writing.contains(file.number()));
+            // A node that did not answer may be writing it.
+            EBUSY.throwIf(writing.contains(file.number()) || (file.type() == Inode.REGULAR && !survey.complete()));
         });
         return target;
     }

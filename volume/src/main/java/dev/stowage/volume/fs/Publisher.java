@@ -1,6 +1,8 @@
 package dev.stowage.volume.fs;
 
 import static dev.stowage.volume.fs.FsException.Code.E2BIG;
+import static dev.stowage.volume.fs.FsException.Code.EAGAIN;
+import static dev.stowage.volume.fs.FsException.Code.ECANCELED;
 import static dev.stowage.volume.fs.FsException.Code.EINVAL;
 import static dev.stowage.volume.fs.FsException.Code.ENOENT;
 import static dev.stowage.volume.fs.FsException.Code.ENOTDIR;
@@ -9,11 +11,12 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import dev.stowage.volume.meta.Change;
 import dev.stowage.volume.meta.Inode;
 import dev.stowage.volume.meta.Keys;
+import dev.stowage.volume.platform.Budget;
+import dev.stowage.volume.session.Context;
 import dev.stowage.volume.session.Ledger;
 import dev.stowage.volume.session.Survey;
 import java.lang.foreign.MemorySegment;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -21,34 +24,57 @@ import java.util.TreeSet;
 
 /** Carries out a manifest below a folder, whole or not at all. */
 record Publisher(
+        Context context,
         FileSystem files,
         Ledger ledger,
         Requests requests,
         OpenFiles open,
         Writers writers,
-        Consequences consequences) {
+        Consequences consequences,
+        Budget budget) {
+    /** A list is in memory as bytes, as text, as entries and as a gang. */
+    private static final int COPIES_OF_A_LIST = 4;
+
     /** Fails with a {@link Refusal} or an {@link FsException}. */
     void publish(Caller caller, long folder, byte[] value) {
-        Access access = new Access(caller, files.group());
-        List<Change> made = new ArrayList<>();
         // A predecessor's publication may have deleted the very list.
         if (requests.earlierResult(caller).isEmpty()) {
+            Access access = new Access(caller, files.group());
             ENOTDIR.throwIf(!files.attributes().get(folder).isDirectory());
-            List<Manifest.Entry> entries = Manifest.parse(Manifest.listIn(value)
-                    .map(list -> read(access, folder, list))
-                    .orElse(value));
-            Survey.Result survey = survey(folder, entries);
-            requests.run(caller, draft -> {
-                made.clear();
-                made.addAll(new Publication(draft, files.names(), open, access, folder, survey).draft(entries));
-            });
+            Manifest.listIn(value)
+                    .ifPresentOrElse(list -> commitList(access, folder, list), () -> commit(access, folder, value));
         }
-        // The kernel knows as little of these changes as of another node's.
-        made.forEach(consequences::changed);
         if (caller.resent()) {
             consequences.entryChanged(folder);
         }
         consequences.awaitCachesDropped();
+    }
+
+    private void commitList(Access access, long folder, Manifest.Path path) {
+        Inode list = find(access, folder, path).orElseThrow(ENOENT::exception);
+        access.require(list, Access.READ);
+        EINVAL.throwIf(list.type() != Inode.REGULAR);
+        E2BIG.throwIf(list.size() > Manifest.MOST_BYTES);
+        String user = "lists of " + context.layouts().store().id();
+        long bytes = COPIES_OF_A_LIST * list.size();
+        EAGAIN.throwIf(!budget.take(user, bytes, context.tuning().patience()));
+        try {
+            commit(access, folder, read(access.caller(), list));
+        } finally {
+            budget.giveBack(user, bytes);
+        }
+    }
+
+    private void commit(Access access, long folder, byte[] manifest) {
+        List<Manifest.Entry> entries = Manifest.parse(manifest);
+        Survey.Result survey = survey(folder, entries);
+        List<Change> made = new ArrayList<>();
+        requests.run(access.caller(), draft -> {
+            made.clear();
+            made.addAll(new Publication(draft, files.names(), open, access, folder, survey).draft(entries));
+        });
+        // The kernel knows as little of these changes as of another node's.
+        made.forEach(consequences::changed);
     }
 
     private Survey.Result survey(long folder, List<Manifest.Entry> entries) {
@@ -69,15 +95,13 @@ record Publisher(
         return targets.isEmpty() && !changesFormat ? new Survey.Result(Set.of(), true, false) : writers.among(targets);
     }
 
-    private byte[] read(Access access, long folder, Manifest.Path path) {
-        Inode list = find(access, folder, path).orElseThrow(ENOENT::exception);
-        access.require(list, Access.READ);
-        EINVAL.throwIf(list.type() != Inode.REGULAR);
-        E2BIG.throwIf(list.size() > Manifest.MOST_BYTES);
+    private byte[] read(Caller caller, Inode list) {
         byte[] bytes = new byte[(int) list.size()];
-        long handle = files.open(access.caller(), list.number(), false);
+        long handle = files.open(caller, list.number(), false);
         try {
-            return Arrays.copyOf(bytes, files.reads().read(handle, list.number(), 0, MemorySegment.ofArray(bytes)));
+            ECANCELED.throwIf(
+                    files.reads().read(handle, list.number(), 0, MemorySegment.ofArray(bytes)) < bytes.length);
+            return bytes;
         } finally {
             files.release(handle, list.number());
         }

@@ -53,6 +53,7 @@ public final class Survey {
                 .collect(Collectors.toCollection(HashSet::new));
         Set<Long> writing = new HashSet<>();
         boolean outdated = false;
+        boolean newcomer = false;
         long position = 0;
         for (byte[] reply : others.isEmpty() ? List.<byte[]>of() : broadcast(self, inodes)) {
             Decoder in = new Decoder(reply);
@@ -65,12 +66,14 @@ public final class Survey {
             } else if (unheard.remove(session)) {
                 position = Math.max(position, in.number());
                 writing.addAll(in.list(Decoder::number));
+            } else {
+                newcomer |= others.stream().noneMatch(known -> known.id() == session);
             }
         }
-        if (context.replica().position() < position) {
+        if (newcomer || context.replica().position() < position) {
             context.replica().catchUp();
         }
-        return new Result(writing, unheard.isEmpty(), outdated);
+        return new Result(writing, unheard.isEmpty() && !newcomer, outdated);
     }
 
     CompletableFuture<byte[]> answer(Decoder question) {
