@@ -21,7 +21,9 @@ spec:
         {{- $jvm := "-XX:MaxRAMPercentage=50 -XX:G1HeapRegionSize=8m" }}
         # Pages pass through the heap, and would grow it to its limit. These keep it near what is in use, but
         # large enough that a stream of pages does not keep the collector marking.
-        {{- $jvm = cat $jvm "-XX:MinHeapSize=320m -XX:MaxNewSize=128m -XX:GCTimeRatio=4 -XX:MinHeapFreeRatio=20 -XX:MaxHeapFreeRatio=40" }}
+        {{- $jvm = cat $jvm "-XX:MinHeapSize=320m -XX:MaxNewSize=128m -XX:GCTimeRatio=2 -XX:MinHeapFreeRatio=5 -XX:MaxHeapFreeRatio=20" }}
+        # Ceph's library frees its buffers to malloc, which would keep them.
+        {{- $jvm = cat $jvm "-XX:TrimNativeHeapInterval=5000" }}
         - {{ include "stowage.container" (append $agent $jvm) | indent 10 | trim }}
             # One name for the unpacked library, so that a killed agent leaves no copy behind.
             - {name: ROCKSDB_SHAREDLIB_DIR, value: /tmp}

@@ -20,8 +20,8 @@ public final class FootprintBenchmark {
     private static final int STARTS = 5;
     private static final double MIB = 1 << 20;
 
-    /** Longer than spare threads live. */
-    private static final Duration SETTLING = Duration.ofSeconds(25);
+    /** Spare threads end in this time, and the compiler finishes what the load left it. */
+    private static final Duration SETTLING = Duration.ofSeconds(45);
 
     private static final Duration IDLING = Duration.ofSeconds(30);
 
