@@ -81,7 +81,7 @@ record DeviceSync(Path folder, Wishes wishes, SyncReport report) {
             if (due != Schedule.Run.NONE) {
                 // Only a full run sees all that is left over, so only that can tell whether there is news.
                 Result result = run(connection, Synchroniser::run, true);
-                schedule.ended(Schedule.Run.FULL, result);
+                schedule.ended(Schedule.Run.FULL, result, result.problemCount() > 0);
                 if (!Thread.currentThread().isInterrupted() && (last == null || isNews(result, last))) {
                     tell(connection, result);
                     report.ended(result);

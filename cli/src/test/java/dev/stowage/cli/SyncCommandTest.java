@@ -51,12 +51,18 @@ class SyncCommandTest {
 
     private final List<Result> told = new CopyOnWriteArrayList<>();
     private volatile Terms terms = new Terms(true, true, true, List.of());
+    private volatile String handle = "original";
     private SecureServer server;
 
     @BeforeEach
     void serve() throws IOException {
         Stamp stamp = new FolderStamp(volume, Exclusions.NONE);
         var host = new FolderEndpoint.Host() {
+            @Override
+            public String volume() {
+                return handle;
+            }
+
             @Override
             public String stamp() {
                 return stamp.get();
@@ -142,6 +148,21 @@ class SyncCommandTest {
         Files.delete(copy);
         assertThat(sync().exitCode()).isZero();
         assertThat(volume.resolve("plan.txt")).hasContent("mine");
+    }
+
+    @Test
+    void aRestoredVolumeDoesNotRollADeviceBack() throws IOException {
+        write(device, "plan.txt", "newer");
+        write(device, "since.txt", "made since the snapshot");
+        sync();
+
+        handle = "restored";
+        write(volume, "plan.txt", "old");
+        Files.delete(volume.resolve("since.txt"));
+
+        assertThat(sync("--delete").out()).contains("conflict: plan.txt");
+        assertThat(device.resolve("plan.txt")).hasContent("newer");
+        assertThat(volume.resolve("since.txt")).hasContent("made since the snapshot");
     }
 
     @Test

@@ -34,10 +34,11 @@ public final class SourceNames {
     public static final String SESSION_TOKEN = "AWS_SESSION_TOKEN";
     public static final String AUTHORITIES = "ca.crt";
 
-    /** The worker's environment: its spec as JSON in Base64, and its source's id. */
+    /** The worker's environment: its spec as JSON in Base64, its source's id, and its volume's handle. */
     public static final String SPEC_VARIABLE = "STOWAGE_SOURCE_SPEC";
 
     public static final String ID_VARIABLE = "STOWAGE_SOURCE_ID";
+    public static final String VOLUME_VARIABLE = "STOWAGE_SOURCE_VOLUME";
 
     /** Where the worker has the volume. */
     public static final String VOLUME_FOLDER = "/data";

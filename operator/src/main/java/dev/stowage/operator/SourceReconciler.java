@@ -181,7 +181,7 @@ final class SourceReconciler {
         Service service = worker.expose();
         String address = SourceWorker.addressInCluster(service);
         SourceSecrets.Issued issued = secrets.ensure(worker, address, handle);
-        Optional<String> podTrouble = worker.workload().whyNotReady(worker.deploy(issued));
+        Optional<String> podTrouble = worker.workload().whyNotReady(worker.deploy(issued, handle));
         boolean devices = source.getSpec().devices() != null;
         return new Provided(
                 source.getMetadata().getGeneration(),

@@ -88,8 +88,8 @@ record SourceWorker(VolumeSource source, Workload workload) {
         return (host.contains(":") ? "[" + host + "]" : host) + ":" + port;
     }
 
-    Deployment deploy(SourceSecrets.Issued secrets) {
-        return workload.deploy(pod(secrets));
+    Deployment deploy(SourceSecrets.Issued secrets, String volumeHandle) {
+        return workload.deploy(pod(secrets, volumeHandle));
     }
 
     /** Returns whether its pod has gone. */
@@ -109,7 +109,7 @@ record SourceWorker(VolumeSource source, Workload workload) {
         return workload.pods().isEmpty();
     }
 
-    private PodSpec pod(SourceSecrets.Issued secrets) {
+    private PodSpec pod(SourceSecrets.Issued secrets, String volumeHandle) {
         VolumeSourceSpec.RunAs runAs = source.getSpec().runAsOrDefault();
         boolean root = runAs.userOrDefault() == 0;
         return new PodSpecBuilder()
@@ -121,7 +121,7 @@ record SourceWorker(VolumeSource source, Workload workload) {
                 .withFsGroup(root ? null : runAs.groupOrDefault())
                 .withNewSeccompProfile(null, "RuntimeDefault")
                 .endSecurityContext()
-                .withContainers(container(root).build())
+                .withContainers(container(root, volumeHandle).build())
                 .addNewVolume()
                 .withName("data")
                 .withNewPersistentVolumeClaim(source.getSpec().claimName(), false)
@@ -140,7 +140,7 @@ record SourceWorker(VolumeSource source, Workload workload) {
                 .build();
     }
 
-    private ContainerBuilder container(boolean root) {
+    private ContainerBuilder container(boolean root, String volumeHandle) {
         // In Base64, since the kubelet expands $(NAME) and $$ in a variable's value.
         String spec = Base64.getEncoder()
                 .encodeToString(workload.client()
@@ -150,6 +150,7 @@ record SourceWorker(VolumeSource source, Workload workload) {
         return workload.container()
                 .addToEnv(new EnvVar(SourceNames.SPEC_VARIABLE, spec, null))
                 .addToEnv(new EnvVar(SourceNames.ID_VARIABLE, SourceSecrets.idOf(source), null))
+                .addToEnv(new EnvVar(SourceNames.VOLUME_VARIABLE, volumeHandle, null))
                 .addNewPort()
                 .withName("https")
                 .withProtocol("TCP")

@@ -33,7 +33,11 @@ final class Activity {
     private String fulfilled = "";
     private @Nullable Run lastRun;
     private List<Conflict> conflicts = List.of();
+
+    // What only the next full run can settle, since a local run does not list the bucket.
     private List<Skipped> skippedByFullRun = List.of();
+    private List<Conflict> overruledDeletions = List.of();
+    private boolean fullRunUnfinished;
 
     Activity(VolumeSourceSpec spec) {
         this.spec = spec;
@@ -69,34 +73,50 @@ final class Activity {
 
     synchronized void ended(Result result, Instant start, Optional<String> request) {
         request.ifPresent(text -> fulfilled = text);
-        skippedByFullRun = skipped(result).limit(VolumeSourceStatus.MOST_LISTED).toList();
-        keep(describe(result, start, skippedByFullRun), result);
+        skippedByFullRun = listed(skipped(result));
+        overruledDeletions = List.of();
+        fullRunUnfinished = result.deferred() > 0 || result.status() == Result.Status.HELD;
+        List<Conflict> open = openConflicts(result);
+        keep(describe(result, start, open, skippedByFullRun, false), open);
     }
 
-    /** Such a run has not seen the bucket's keys, so those that were skipped remain so. It counts only if it has news. */
+    /** Such a run counts only if it has news. */
     synchronized void endedLocally(Result result, Instant start) {
-        List<Skipped> skipped = Stream.concat(skipped(result), skippedByFullRun.stream())
-                .distinct()
-                .limit(VolumeSourceStatus.MOST_LISTED)
-                .toList();
-        Run run = describe(result, start, skipped);
+        List<Conflict> open = openConflicts(result);
+        Run run = describe(
+                result,
+                start,
+                open,
+                listed(Stream.concat(skipped(result), skippedByFullRun.stream())),
+                fullRunUnfinished);
         if (lastRun == null
                 || run.pulled() + run.pushed() + run.deleted() > 0
                 || run.result() != lastRun.result()
-                || !conflicts(result).equals(conflicts)) {
-            keep(run, result);
+                || !open.equals(conflicts)) {
+            keep(run, open);
         }
         progress = null;
     }
 
-    private void keep(Run run, Result result) {
-        LOG.log(result.status() == Result.Status.FAILED ? Level.WARNING : Level.INFO, "{0}", run.message());
-        lastRun = run;
-        progress = null;
-        // A run that failed may not have come as far as the conflicts.
-        if (result.status() != Result.Status.FAILED) {
-            conflicts = conflicts(result);
+    /** A run tells of a conflict that has no copy only once, and one that failed may not have come as far as any. */
+    private List<Conflict> openConflicts(Result result) {
+        if (result.status() == Result.Status.FAILED) {
+            return conflicts;
         }
+        List<Conflict> open = listed(Stream.concat(conflicts(result), overruledDeletions.stream()));
+        overruledDeletions =
+                open.stream().filter(conflict -> conflict.copy() == null).toList();
+        return open;
+    }
+
+    private void keep(Run run, List<Conflict> open) {
+        LOG.log(run.result() == VolumeSourceStatus.Result.FAILED ? Level.WARNING : Level.INFO, "{0}", run.message());
+        open.stream()
+                .filter(conflict -> !conflicts.contains(conflict))
+                .forEach(conflict -> LOG.log(Level.WARNING, "Changed on both sides: {0}", conflict.path()));
+        lastRun = run;
+        conflicts = open;
+        progress = null;
     }
 
     synchronized Report report() {
@@ -115,21 +135,21 @@ final class Activity {
                 conflicts);
     }
 
-    private Run describe(Result result, Instant start, List<Skipped> skipped) {
+    private Run describe(Result result, Instant start, List<Conflict> open, List<Skipped> skipped, boolean behind) {
         VolumeSourceStatus.Result outcome;
         if (result.status() == Result.Status.FAILED) {
             outcome = VolumeSourceStatus.Result.FAILED;
-        } else if (result.conflictCount() > 0) {
+        } else if (!open.isEmpty()) {
             outcome = VolumeSourceStatus.Result.CONFLICTS;
-        } else if (result.status() != Result.Status.SYNCED || !skipped.isEmpty()) {
+        } else if (result.status() != Result.Status.SYNCED || !skipped.isEmpty() || behind) {
             outcome = VolumeSourceStatus.Result.INCOMPLETE;
         } else {
             outcome = VolumeSourceStatus.Result.SUCCEEDED;
         }
-        boolean inherited = result.problemCount() == 0 && !skipped.isEmpty();
+        boolean inherited = result.status() == Result.Status.SYNCED && outcome != VolumeSourceStatus.Result.SUCCEEDED;
         return new Run(
                 outcome,
-                brief(result.message()) + (inherited ? " The last pull left out what lastRun.skipped lists." : ""),
+                brief(result.message()) + (inherited ? " What an earlier run left over remains." : ""),
                 start.truncatedTo(ChronoUnit.SECONDS).toString(),
                 Instant.now().truncatedTo(ChronoUnit.SECONDS).toString(),
                 fulfilled.isEmpty() ? null : fulfilled,
@@ -144,12 +164,14 @@ final class Activity {
         return result.problems().stream().map(problem -> new Skipped(brief(problem.path()), brief(problem.reason())));
     }
 
-    private static List<Conflict> conflicts(Result result) {
+    private static Stream<Conflict> conflicts(Result result) {
         return result.conflicts().stream()
-                .limit(VolumeSourceStatus.MOST_LISTED)
-                .map(conflict ->
-                        new Conflict(brief(conflict.path()), conflict.copy().isEmpty() ? null : brief(conflict.copy())))
-                .toList();
+                .map(conflict -> new Conflict(
+                        brief(conflict.path()), conflict.copy().isEmpty() ? null : brief(conflict.copy())));
+    }
+
+    private static <T> List<T> listed(Stream<T> all) {
+        return all.distinct().limit(VolumeSourceStatus.MOST_LISTED).toList();
     }
 
     /** Keys and devices may bring any text, which goes on to a log and to people's terminals. */

@@ -4,6 +4,7 @@ import dev.stowage.crds.VolumeSourceSpec;
 import dev.stowage.crds.VolumeSourceSpec.Direction;
 import dev.stowage.sync.Exclusions;
 import dev.stowage.sync.Options;
+import dev.stowage.sync.Progress;
 import dev.stowage.sync.Result;
 import dev.stowage.sync.Side;
 import dev.stowage.sync.Synchroniser;
@@ -41,7 +42,9 @@ record BucketDuty(VolumeSourceSpec spec, BucketAccess bucket, Path scratch, Acti
                 boolean full = run == Schedule.Run.FULL;
                 activity.watch(synchroniser::progress, full);
                 Result result = full ? synchroniser.run() : synchroniser.runLocalChanges();
-                schedule.ended(run, result);
+                // A name that is left out was never planned, and asking again would not help it.
+                Progress done = synchroniser.progress();
+                schedule.ended(run, result, result.problemCount() > 0 && done.filesDone() < done.filesTotal());
                 if (full) {
                     activity.ended(result, start, request);
                 } else {

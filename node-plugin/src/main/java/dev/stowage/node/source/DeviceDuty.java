@@ -27,10 +27,12 @@ final class DeviceDuty implements Duty, SecureServer.Handler {
     private static final Progress IDLE = new Progress(Progress.Phase.IDLE, 0, 0, 0, 0, 0);
 
     private final VolumeSourceSpec spec;
+    private final String volume;
     private final Activity activity;
     private volatile @Nullable FolderEndpoint endpoint;
 
-    DeviceDuty(VolumeSourceSpec spec, Activity activity) {
+    DeviceDuty(VolumeSourceSpec spec, String volume, Activity activity) {
+        this.volume = volume;
         this.spec = spec;
         this.activity = activity;
     }
@@ -69,6 +71,11 @@ final class DeviceDuty implements Duty, SecureServer.Handler {
         Host(BoundFolder folder, Stamp stamp) {
             this.folder = folder;
             this.stamp = stamp;
+        }
+
+        @Override
+        public String volume() {
+            return volume;
         }
 
         @Override

@@ -26,7 +26,7 @@ final class Worker implements AutoCloseable {
     private static final Duration TICK = Duration.ofMillis(250);
     private static final Duration RETRY = Duration.ofSeconds(2);
 
-    record Places(Path volume, Path secrets, Path scratch) {}
+    record Places(String volumeHandle, Path volume, Path secrets, Path scratch) {}
 
     /** Opens the bound folder. */
     interface Folders {
@@ -62,7 +62,7 @@ final class Worker implements AutoCloseable {
         });
         VolumeSourceSpec.Bucket bucket = spec.s3();
         if (bucket == null) {
-            var devices = new DeviceDuty(spec, activity);
+            var devices = new DeviceDuty(spec, places.volumeHandle(), activity);
             server.route(FolderEndpoint.ROUTES, holdersOf(places.secrets().resolve("devices")), 32, devices);
             duty = devices;
         } else {

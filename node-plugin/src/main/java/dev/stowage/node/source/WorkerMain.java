@@ -25,7 +25,10 @@ public final class WorkerMain {
                 .readValue(Base64.getDecoder().decode(variable(SourceNames.SPEC_VARIABLE)), VolumeSourceSpec.class);
         String id = variable(SourceNames.ID_VARIABLE);
         var places = new Worker.Places(
-                Path.of(SourceNames.VOLUME_FOLDER), Path.of(SourceNames.SECRETS_FOLDER), Path.of("/tmp"));
+                variable(SourceNames.VOLUME_VARIABLE),
+                Path.of(SourceNames.VOLUME_FOLDER),
+                Path.of(SourceNames.SECRETS_FOLDER),
+                Path.of("/tmp"));
         try (var worker = new Worker(spec, id, places, new InetSocketAddress(SourceNames.PORT), new OnVolume(id))) {
             worker.work();
         }

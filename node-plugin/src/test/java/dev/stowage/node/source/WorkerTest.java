@@ -230,7 +230,7 @@ class WorkerTest {
     private Worker start(String fields) throws IOException {
         VolumeSourceSpec spec = JSON.readValue(
                 ("{'claimName': 'data', 'folder': '/a/b', " + fields + "}").replace('\'', '"'), VolumeSourceSpec.class);
-        var places = new Worker.Places(volume, secrets, secrets.resolve("scratch"));
+        var places = new Worker.Places("handle", volume, secrets, secrets.resolve("scratch"));
         var worker = new Worker(spec, "id", places, LOOPBACK, new Worker.Folders() {
             @Override
             public Side side(Path root) {

@@ -44,6 +44,12 @@ public final class FolderEndpoint implements SecureServer.Handler {
 
     /** What the endpoint needs to know besides the files, and who hears of the devices' runs. */
     public interface Host {
+        /**
+         * Differs for a clone of the volume and for one restored from a snapshot. A device that kept its base with such
+         * a copy would take the older files for edits.
+         */
+        String volume();
+
         /** Differs after any change to a file. */
         String stamp() throws IOException;
 
@@ -73,7 +79,7 @@ public final class FolderEndpoint implements SecureServer.Handler {
     @Override
     public void handle(Call call) throws IOException {
         switch (call.route().substring(ROUTES.length())) {
-            case "hello" -> answer(call, new Wire.Hello(side.identity(), side.atomic(), terms));
+            case "hello" -> answer(call, new Wire.Hello(side.identity() + " " + host.volume(), side.atomic(), terms));
             case "stamp" -> answer(call, new Wire.Text(host.stamp()));
             case "list" -> list(call, request(call, Wire.Patterns.class));
             case "stat" -> {

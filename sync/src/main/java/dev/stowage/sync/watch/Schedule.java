@@ -12,7 +12,7 @@ import java.util.function.LongSupplier;
 public final class Schedule {
     private static final Duration FIRST_RETRY = Duration.ofSeconds(4);
     private static final Duration LAST_RETRY_OF_FAILURE = Duration.ofMinutes(2);
-    private static final Duration LAST_RETRY_OF_DEFERRED = Duration.ofHours(1);
+    private static final Duration LAST_RETRY_OF_FILES = Duration.ofHours(1);
     private static final Duration BUSY_FILES = Duration.ofSeconds(1);
     private static final long NEVER = Long.MAX_VALUE;
 
@@ -33,6 +33,13 @@ public final class Schedule {
     private long begunAt;
     private Duration retry = FIRST_RETRY;
     private boolean failing;
+
+    /** Whether the next full run is a retry. */
+    private boolean owed;
+
+    /** Whether the last run was a local one that met an open file. */
+    private boolean writing;
+
     private String localStamp = "";
     private String remoteStamp = "";
 
@@ -60,26 +67,42 @@ public final class Schedule {
         return run;
     }
 
-    public void ended(Run run, Result result) {
+    /**
+     * Plans the next runs.
+     *
+     * @param refused whether a file failed that another attempt may bring across
+     */
+    public void ended(Run run, Result result, boolean refused) {
         long now = now();
-        boolean wasFailing = failing;
-        failing = result.status() == Result.Status.FAILED;
+        boolean deferred = result.deferred() > 0;
+        if (failing != (result.status() == Result.Status.FAILED)) {
+            failing = !failing;
+            retry = FIRST_RETRY;
+        }
         // Closing a file need not change it, so one that was being written is asked about until it is not.
-        localAt = result.deferred() > 0 ? now + Math.max(BUSY_FILES.toNanos(), 4 * (now - begunAt)) : NEVER;
-        if (run == Run.LOCAL && !failing) {
-            return;
+        localAt = deferred ? now + Math.max(BUSY_FILES.toNanos(), 4 * (now - begunAt)) : NEVER;
+        if (run == Run.FULL) {
+            fullAt = interval.map(pause -> now + pause.toNanos()).orElse(NEVER);
+            owed = false;
+        } else if (owed && writing && !deferred) {
+            // The file that held up the last full run may be the one that was just closed.
+            retry = FIRST_RETRY;
+            owed = false;
+            owe(now);
         }
-        if (failing != wasFailing) {
+        writing = run == Run.LOCAL && deferred;
+        if (failing || (!owed && (refused || (run == Run.FULL && deferred)))) {
+            owe(now);
+        } else if (run == Run.FULL) {
             retry = FIRST_RETRY;
         }
-        fullAt = interval.map(pause -> now + pause.toNanos()).orElse(NEVER);
-        if (failing || result.deferred() > 0) {
-            fullAt = Math.min(fullAt, now + retry.toNanos());
-            Duration longest = failing ? LAST_RETRY_OF_FAILURE : LAST_RETRY_OF_DEFERRED;
-            retry = Duration.ofNanos(Math.min(2 * retry.toNanos(), longest.toNanos()));
-        } else {
-            retry = FIRST_RETRY;
-        }
+    }
+
+    private void owe(long now) {
+        owed = true;
+        fullAt = Math.min(fullAt, now + retry.toNanos());
+        Duration longest = failing ? LAST_RETRY_OF_FAILURE : LAST_RETRY_OF_FILES;
+        retry = Duration.ofNanos(Math.min(2 * retry.toNanos(), longest.toNanos()));
     }
 
     private long now() {

@@ -119,6 +119,11 @@ class RemoteSideTest extends SideContract {
 
     private static final class Roomy implements FolderEndpoint.Host {
         @Override
+        public String volume() {
+            return "volume";
+        }
+
+        @Override
         public String stamp() {
             return "";
         }

@@ -56,6 +56,28 @@ class ScheduleTest {
                 .containsExactly("FULL 0", "LOCAL 1", "LOCAL 2", "FULL 4");
     }
 
+    @Test
+    void makesUpAFullRunSoonAfterALongWriteEnds() {
+        assertThat(runs(
+                        Optional.empty(),
+                        true,
+                        900,
+                        _ -> "stamp",
+                        at -> at < 300 ? result(PARTIAL, 1) : result(SYNCED, 0)))
+                .endsWith("LOCAL 299", "LOCAL 300", "FULL 304");
+    }
+
+    @Test
+    void triesAFileThatFailedAgainWithoutAnInterval() {
+        assertThat(runs(
+                        Optional.empty(),
+                        true,
+                        900,
+                        at -> "stamp " + (at >= 50),
+                        at -> result(at >= 50 && at < 60 ? PARTIAL : SYNCED, 0)))
+                .containsExactly("FULL 0", "LOCAL 50", "FULL 54", "FULL 62");
+    }
+
     /** Looks once a second. A run is requested at second 1000. */
     private List<String> runs(
             Optional<Duration> interval,
@@ -70,7 +92,8 @@ class ScheduleTest {
             Schedule.Run run = schedule.due(stamps.apply(second), "", second == 1000);
             if (run != Schedule.Run.NONE) {
                 runs.add(run + " " + second);
-                schedule.ended(run, results.apply(second));
+                Result result = results.apply(second);
+                schedule.ended(run, result, result.status() == PARTIAL && result.deferred() == 0);
             }
         }
         return runs;
