@@ -7,7 +7,7 @@ import java.util.List;
  *
  * @param digest of those bytes; empty if they never passed through whole
  * @param lazy whether some file of the volume may still depend on the remote version for its bytes
- * @param spared whether it was missing from an empty listing, which must never count as a deletion
+ * @param spared whether it was missing from a side that had been emptied, which must never count as a deletion
  */
 record Agreed(String local, String remote, long size, int mode, String digest, boolean lazy, boolean spared) {
     static final Table.Codec<Agreed> CODEC = new Table.Codec<>(

@@ -59,7 +59,7 @@ public sealed class FolderSide implements Side permits VolumeSide {
         return new VolumeSide(new Tree(Path.of("/"), root.toAbsolutePath().normalize()), sourceId);
     }
 
-    /** A random name that is kept in the folder, so an emptied folder or a bare mount point has another. */
+    /** A random name in a file of the folder, and that file's inode. A copy or a bare mount point has another. */
     @Override
     public synchronized String identity() throws IOException {
         try (Folder folder = tree.make(Names.RESERVED)) {
@@ -74,7 +74,8 @@ public sealed class FolderSide implements Side permits VolumeSide {
                 tree.sync(Names.RESERVED);
             }
             try (InputStream text = Channels.newInputStream(folder.open(IDENTITY, READ))) {
-                return "folder:" + new String(text.readNBytes(36), US_ASCII);
+                long inode = folder.status(IDENTITY).map(Status::inode).orElse(0L);
+                return "folder:" + new String(text.readNBytes(36), US_ASCII) + ":" + inode;
             }
         } catch (UnavailableException e) {
             throw e;

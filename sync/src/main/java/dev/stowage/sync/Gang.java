@@ -90,13 +90,25 @@ final class Gang {
         if (state.gangBegun() || run.map(steps, this::looksDone).contains(true)) {
             state.markGangBegun();
             run.checkpoint();
-            mover.publish(on(steps, false), false);
-            mover.publish(on(steps, true), false);
+            List<Step> allowed = steps.stream().filter(this::stillAllowed).toList();
+            mover.publish(on(allowed, false), false);
+            mover.publish(on(allowed, true), false);
         }
         if (!steps.isEmpty() || state.gangBegun()) {
             state.endGang();
             run.checkpoint();
         }
+    }
+
+    private boolean stillAllowed(Step step) {
+        Options options = run.options();
+        boolean allowed = (step.changesRemote() ? options.pushes() : options.pulls())
+                && (options.deletions() || !step.deletes())
+                && !options.exclusions().excludes(step.path());
+        if (!allowed) {
+            tally.problem(step.path(), "an interrupted gang was finished without it, since the options now forbid it");
+        }
+        return allowed;
     }
 
     private Step requireExpected(Step step) throws IOException {

@@ -16,17 +16,13 @@ final class Judge {
     private final Run run;
     private final Options options;
     private final State state;
-    private final boolean localHasFiles;
-    private final boolean remoteHasFiles;
+
     private volatile boolean fetchFailed;
 
-    /** Whether a side's listing had files: absence from an empty one is never a deletion. */
-    Judge(Run run, boolean localHasFiles, boolean remoteHasFiles) {
+    Judge(Run run) {
         this.run = run;
         this.options = run.options();
         this.state = run.state();
-        this.localHasFiles = localHasFiles;
-        this.remoteHasFiles = remoteHasFiles;
     }
 
     static boolean isAt(@Nullable Entry file, String version) {
@@ -162,6 +158,13 @@ final class Judge {
             agree(path, base.withVersions(base.local(), remote.version()));
             return push(local, remote);
         }
+        if (!copyIsThere && !run.remote().readable()) {
+            run.tally()
+                    .refuse(
+                            path,
+                            "the other side has another version, and hands none out; rename your file to send it");
+            return Optional.empty();
+        }
         if (copied && !copyIsThere) {
             agree(path, new Agreed("", remote.version(), 0, 0, "", base != null && base.lazy(), false));
             return push(local, remote);
@@ -180,7 +183,7 @@ final class Judge {
 
     private Optional<Step> onlyLocal(Entry local, @Nullable Agreed base) throws IOException {
         String path = local.path();
-        if (base != null && options.pulls() && isDeletion(path, base, run.remote(), remoteHasFiles)) {
+        if (base != null && options.pulls() && isDeletion(path, base, run.remote(), state.remoteArrivals)) {
             if (isAt(local, base.local())) {
                 return Optional.of(new Step(Kind.DELETE_LOCAL, local, null));
             }
@@ -197,7 +200,7 @@ final class Judge {
         if (!run.dry()) {
             state.disputes.remove(path);
         }
-        if (base != null && options.pushes() && isDeletion(path, base, run.local(), localHasFiles)) {
+        if (base != null && options.pushes() && isDeletion(path, base, run.local(), state.localArrivals)) {
             if (!isAt(remote, base.remote())) {
                 overruleDeletion(path);
             } else if (base.lazy()) {
@@ -211,13 +214,13 @@ final class Judge {
     }
 
     /** Whether a file that a side's listing lacks is to be deleted on the other side. */
-    private boolean isDeletion(String path, Agreed base, Side side, boolean sideHasFiles) throws IOException {
+    private boolean isDeletion(String path, Agreed base, Side side, Arrivals arrivals) throws IOException {
         if (base.spared()) {
             return false;
         }
-        if (!sideHasFiles) {
+        if (arrivals.emptiedSince(path)) {
             if (options.deletions()) {
-                run.tally().problem(path, "not deleted, since the other side has no files at all");
+                run.tally().problem(path, "not deleted, since the other side seems to have been emptied");
             }
             agree(path, base.withFlags(base.lazy(), true));
             return false;
@@ -256,6 +259,10 @@ final class Judge {
 
     private Agreed agree(String path, Agreed base) {
         if (!run.dry()) {
+            if (!state.base.has(path)) {
+                state.localArrivals.add(path);
+                state.remoteArrivals.add(path);
+            }
             state.base.put(path, base);
             state.disputes.remove(path);
         }

@@ -167,6 +167,9 @@ final class Mover {
             state.disputes.put(path, new Dispute(requireNonNull(step.other()), file.version(), version));
         } else {
             boolean push = step.changesRemote();
+            if (step.other() == null) {
+                (push ? state.remoteArrivals : state.localArrivals).add(path);
+            }
             state.base.put(
                     path,
                     new Agreed(

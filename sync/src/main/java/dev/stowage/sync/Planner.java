@@ -25,15 +25,15 @@ final class Planner {
 
     void list() throws IOException {
         run.tally().enter(Phase.LISTING);
-        list(run.local(), scratch.local);
+        list(run.local(), scratch.local, run.state().localArrivals);
         if (listsRemote) {
-            list(run.remote(), scratch.remote);
+            list(run.remote(), scratch.remote, run.state().remoteArrivals);
         }
     }
 
     void plan() throws IOException {
         run.tally().enter(Phase.PLANNING);
-        var judge = new Judge(run, scratch.local.size() > 0, !listsRemote || scratch.remote.size() > 0);
+        var judge = new Judge(run);
         for (List<String> paths = pathsAfter(""); !paths.isEmpty(); paths = pathsAfter(paths.getLast())) {
             run.map(
                     paths.stream().filter(this::differs).toList(),
@@ -43,13 +43,18 @@ final class Planner {
                     }));
             run.checkpoint();
         }
+        run.state().localArrivals.listed();
+        if (listsRemote) {
+            run.state().remoteArrivals.listed();
+        }
+        boolean secured = new Strays(run).fetch() && !judge.fetchFailed();
         for (Step step : scratch.deletions.values()) {
             (step.changesRemote() ? scratch.remote : scratch.local).remove(step.path());
             run.tally().planned(step);
             scratch.spill();
         }
         for (Step step : scratch.transfers.values()) {
-            if (fits(step) && !(judge.fetchFailed() && endangersLazyFiles(step))) {
+            if (fits(step) && (secured || !endangersLazyFiles(step))) {
                 run.tally().planned(step);
             } else {
                 scratch.transfers.remove(step.path());
@@ -57,9 +62,11 @@ final class Planner {
             scratch.spill();
         }
         scratch.conflictCopies.values().forEach(run.tally()::planned);
+        run.checkpoint();
     }
 
-    private void list(Side side, Table<Entry> files) throws IOException {
+    private void list(Side side, Table<Entry> files, Arrivals arrivals) throws IOException {
+        arrivals.beginListing();
         Exclusions exclusions = run.options().exclusions();
         side.list(exclusions, new Side.Listing() {
             @Override
@@ -69,6 +76,7 @@ final class Planner {
                     skipped(entry.path(), fault.get());
                 } else if (!exclusions.excludes(entry.path())) {
                     files.put(entry.path(), entry);
+                    arrivals.found(entry.path(), run.state().base);
                     count();
                 }
             }
@@ -166,8 +174,7 @@ final class Planner {
 
     /** The file that could not be fetched may be a renamed one, whose only bytes this step would replace. */
     private boolean endangersLazyFiles(Step step) {
-        Agreed base = run.state().base.get(step.path());
-        boolean endangers = step.kind() == Kind.PUSH && step.other() != null && base != null && base.lazy();
+        boolean endangers = run.replacesLazyObject(step);
         if (endangers) {
             run.tally().refuse(step.path(), "its object is not replaced while a changed lazy file cannot be fetched");
         }

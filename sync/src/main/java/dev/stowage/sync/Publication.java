@@ -229,7 +229,7 @@ final class Publication {
 
     private static Outcome outcome(String code) {
         return switch (code) {
-            case "ECANCELED", "EBUSY", "ENOENT" -> new Outcome.Stale();
+            case "ECANCELED", "EBUSY", "ENOENT", "EAGAIN" -> new Outcome.Stale();
             case "EACCES", "EPERM" -> new Outcome.Refused("permission denied");
             case "ENOTDIR", "EEXIST" -> new Outcome.Refused("a file or a link is in the way of its folder");
             case "EISDIR" -> new Outcome.Refused("a folder of that name is in the way");

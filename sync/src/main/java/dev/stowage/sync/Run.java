@@ -33,6 +33,15 @@ record Run(
         return Parallel.map(items, threads, task);
     }
 
+    /** Whether a step replaces a remote version that some lazy file may still stand for. */
+    boolean replacesLazyObject(Step step) {
+        if (step.kind() != Step.Kind.PUSH || step.other() == null) {
+            return false;
+        }
+        Agreed base = state.base.get(step.path());
+        return base != null && base.lazy();
+    }
+
     void checkpoint() {
         scratch.spill();
         if (!dry) {

@@ -82,6 +82,11 @@ public interface Side {
      */
     List<Outcome> publish(List<Change> changes, boolean gang) throws IOException;
 
+    /** Whether {@link #read} is allowed. An endpoint may take files and hand out none. */
+    default boolean readable() {
+        return true;
+    }
+
     /** Whether a gang is published in one step, which neither a reader nor a crash can split. */
     default boolean atomic() {
         return false;

@@ -28,6 +28,9 @@ final class State implements AutoCloseable {
     /** The steps of a gang that is being published, which are not yet known to be done. */
     final Table<Step> gang;
 
+    final Arrivals localArrivals;
+    final Arrivals remoteArrivals;
+
     private final Table<String> facts;
     private final MVStore store;
     private final FileChannel lock;
@@ -40,6 +43,8 @@ final class State implements AutoCloseable {
         staged = new Table<>(store, "staged", Step.CODEC);
         gang = new Table<>(store, "gang", Step.CODEC);
         facts = new Table<>(store, "facts", Table.TEXT);
+        localArrivals = new Arrivals(new Table<>(store, "localArrivals", Table.TEXT));
+        remoteArrivals = new Arrivals(new Table<>(store, "remoteArrivals", Table.TEXT));
     }
 
     static State open(Path folder) throws IOException {
@@ -96,6 +101,8 @@ final class State implements AutoCloseable {
         if (!sides.equals(facts.get("sides"))) {
             base.clear();
             disputes.clear();
+            localArrivals.listed();
+            remoteArrivals.listed();
             endGang();
             facts.put("format", FORMAT);
             facts.put("sides", sides);
@@ -105,6 +112,19 @@ final class State implements AutoCloseable {
 
     String binding() {
         return requireNonNull(facts.get("binding"));
+    }
+
+    /** Whether lazy files may exist, under any name. This outlasts a change of sides. */
+    boolean hasLazyFiles() {
+        return facts.has("lazy");
+    }
+
+    void setHasLazyFiles(boolean has) {
+        if (has && !hasLazyFiles()) {
+            facts.put("lazy", "");
+        } else if (!has) {
+            facts.remove("lazy");
+        }
     }
 
     boolean gangBegun() {

@@ -44,7 +44,7 @@ public final class VolumeSide extends FolderSide {
         tree.makeRoot();
     }
 
-    /** Whether anything may have changed in the folder, on any node, since this object last listed it. It is cheap. */
+    /** Whether anything may have changed in the folder, on any node, that the last listing lacks. It is cheap. */
     public boolean changed() throws IOException {
         Watch known = watch.get();
         if (known == null) {
@@ -74,7 +74,9 @@ public final class VolumeSide extends FolderSide {
         }
         LongStream.Builder inodes = LongStream.builder();
         list(exclusions, listing, inodes);
-        watch.set(new Watch(token, inodes.build().sorted().toArray()));
+        long[] sorted = inodes.build().sorted().toArray();
+        // A run may list twice and plan from the first, so no change since then may be passed over.
+        watch.updateAndGet(earlier -> new Watch(earlier == null ? token : earlier.token, sorted));
     }
 
     @Override

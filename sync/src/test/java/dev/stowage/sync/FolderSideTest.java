@@ -3,6 +3,7 @@ package dev.stowage.sync;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.stowage.localceph.Command;
 import dev.stowage.localceph.Folders;
 import dev.stowage.sync.Options.Direction;
 import dev.stowage.sync.Result.Problem;
@@ -134,6 +135,14 @@ class FolderSideTest extends SideContract {
     void refusesAtOnceAFileThatCannotFit() {
         assertThatThrownBy(() -> side.stage(upload("huge", 1L << 60), 0, InputStream.nullInputStream()))
                 .hasMessageContaining("are free");
+    }
+
+    @Test
+    void aCopyOfAFolderIsAnotherSide() throws IOException {
+        String identity = side.identity();
+        Command.of("cp", "-a", root, outside.resolve("copy")).run();
+
+        assertThat(FolderSide.plain(outside.resolve("copy")).identity()).isNotEqualTo(identity);
     }
 
     private Result run() {

@@ -23,8 +23,8 @@ public final class HookedSide {
     public static Side of(Side side, Hook hook) {
         return (Side) Proxy.newProxyInstance(
                 Side.class.getClassLoader(), new Class<?>[] {Side.class}, (_, method, arguments) -> {
-                    if (method.getName().equals("atomic")) {
-                        return side.atomic();
+                    if (method.getReturnType() == boolean.class) {
+                        return method.invoke(side);
                     }
                     hook.at("before " + method.getName());
                     Object result;

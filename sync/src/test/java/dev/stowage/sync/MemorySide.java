@@ -29,6 +29,7 @@ final class MemorySide implements Side {
     final Set<String> busy = new HashSet<>();
     String identity = UUID.randomUUID().toString();
     boolean atomic;
+    boolean readable = true;
     /** Where lazy files have their bytes. */
     MemorySide outside;
     /** Runs before each change that is published alone. */
@@ -176,6 +177,11 @@ final class MemorySide implements Side {
     @Override
     public boolean atomic() {
         return atomic;
+    }
+
+    @Override
+    public boolean readable() {
+        return readable;
     }
 
     private synchronized Outcome make(Change change) {

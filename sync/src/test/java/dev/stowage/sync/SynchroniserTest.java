@@ -326,7 +326,7 @@ class SynchroniserTest {
         local.write("a", "new");
         local.outside = new MemorySide();
 
-        assertThat(run().problemCount()).isEqualTo(2);
+        assertThat(run().problems()).extracting(Problem::path).containsOnly("a", "z");
         assertThat(remote.texts()).isEqualTo(Map.of("a", "a"));
     }
 
@@ -361,6 +361,107 @@ class SynchroniserTest {
         remoteHook = _ -> {};
         run();
         assertThat(local.texts()).containsEntry("a", "1234");
+    }
+
+    @Test
+    void deletesNothingForAnEmptiedBucketThatAPushRefills() {
+        deletions = true;
+        local.write("a", "1");
+        local.write("b", "2");
+        run();
+        remote.remove("a");
+        remote.remove("b");
+        local.write("new", "3");
+        assertThat(synchroniser().runLocalChanges().pushed()).isOne();
+
+        assertThat(run().deleted()).isZero();
+        assertThat(remote.texts()).containsOnlyKeys("a", "b", "new").isEqualTo(local.texts());
+    }
+
+    @Test
+    void deletesNothingForAnEmptiedFolderWithANewFile() {
+        deletions = true;
+        direction = PUSH;
+        local.write("a", "1");
+        run();
+        local.remove("a");
+        local.write("lock", "");
+
+        assertThat(run().deleted() + run().deleted()).isZero();
+    }
+
+    @Test
+    void deletesAFileOnceItWasListedBesideOneThatStays() {
+        deletions = true;
+        agreeOn("older");
+        agreeOn("younger");
+        remote.remove("older");
+
+        assertThat(run().deleted()).isOne();
+    }
+
+    @Test
+    void fetchesALazyFileUnderAnExcludedNameBeforeItsObjectIsReplaced() {
+        exclusions = Exclusions.of(List.of("*.bak"));
+        bindLazily("a", "b");
+        local.rename("a", "a.bak");
+        local.rename("b", "b.bak");
+        local.write("a", "new");
+
+        assertThat(run().pushed()).isOne();
+        assertThat(local.texts()).containsEntry("a.bak", "a").containsEntry("b.bak", "(lazy)");
+    }
+
+    @Test
+    void fetchesRenamedAndExcludedFilesTooWhenLazyIsTurnedOff() {
+        direction = PULL;
+        bindLazily("a", "b");
+        local.rename("a", "z");
+        exclusions = Exclusions.of(List.of("b"));
+        lazy = false;
+        local.outside = new MemorySide();
+        assertThat(run().problems()).extracting(Problem::path).containsExactly("b", "z");
+
+        local.outside = remote;
+
+        assertThat(run().status()).isEqualTo(Status.SYNCED);
+        assertThat(local.texts()).isEqualTo(Map.of("a", "a", "b", "b", "z", "a"));
+    }
+
+    @Test
+    void finishesAGangWithoutWhatTheOptionsNowForbid() {
+        gang = true;
+        deletions = true;
+        agreeOn("gone", "kept");
+        local.remove("gone");
+        local.write("secret", "1");
+        local.write("up", "2");
+        remote.write("down", "3");
+        remoteHook = moment -> {
+            if (moment.equals("before publish")) {
+                throw new UnavailableException("It is down.");
+            }
+        };
+        assertThat(run().pulled()).isOne();
+        remoteHook = _ -> {};
+        deletions = false;
+        exclusions = Exclusions.of(List.of("secret"));
+
+        assertThat(run().problems()).extracting(Problem::path).containsExactly("gone", "secret");
+        assertThat(remote.texts()).containsOnlyKeys("down", "gone", "kept", "up");
+    }
+
+    @Test
+    void promisesNoCopyOfAVersionThatCannotBeRead() {
+        direction = PUSH;
+        remote.readable = false;
+        local.write("a", "mine");
+        remote.write("a", "theirs");
+
+        assertThat(run().message()).isEqualTo("Pulled 0, pushed 0, deleted 0; 1 problem.");
+        local.rename("a", "b");
+        assertThat(run().status()).isEqualTo(Status.SYNCED);
+        assertThat(remote.texts()).isEqualTo(Map.of("a", "theirs", "b", "mine"));
     }
 
     private void bindLazily(String... paths) {
