@@ -185,6 +185,11 @@ class SyncCommandTest {
         sync("--direction", "both").assertRefused("only gives files");
         assertThat(sync().exitCode()).isZero();
         assertThat(volume.resolve("new.txt")).doesNotExist();
+
+        terms = new Terms(false, true, false, List.of());
+        write(volume, "new.txt", "another's");
+        assertThat(sync().out()).contains("skipped: new.txt").doesNotContain("stowage-conflict");
+        assertThat(volume.resolve("new.txt")).hasContent("another's");
     }
 
     @Test

@@ -61,6 +61,11 @@ public final class RemoteSide implements Side {
     }
 
     @Override
+    public boolean readable() {
+        return terms().reads();
+    }
+
+    @Override
     public boolean atomic() {
         return hello.atomic();
     }
