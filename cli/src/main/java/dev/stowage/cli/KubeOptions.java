@@ -19,9 +19,9 @@ final class KubeOptions {
         return Kubeconfig.use(kubeconfig, context, "use", work, Kubeconfig::cause);
     }
 
-    /** Reads the kubeconfig anew, which runs its credential plugin. */
-    Config load() {
-        return Kubeconfig.load(kubeconfig, context);
+    /** Reads a context anew, which runs its credential plugin. */
+    Config load(String contextName) {
+        return Kubeconfig.load(kubeconfig, contextName);
     }
 
     boolean exists() {

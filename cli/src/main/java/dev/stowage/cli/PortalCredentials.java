@@ -11,24 +11,31 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Supplier;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import javax.net.ssl.X509KeyManager;
 import org.jspecify.annotations.Nullable;
 
 /** Shows the portal who a kubeconfig's user is. Like the API server, it puts a client certificate before a token. */
 final class PortalCredentials {
-    private final Supplier<Config> source;
+    private final Function<String, Config> source;
     private volatile Config config;
 
-    PortalCredentials(Config first, Supplier<Config> source) {
+    /** @param source reads the context of a name */
+    PortalCredentials(Config first, Function<String, Config> source) {
         this.config = first;
         this.source = source;
     }
 
-    /** For when they have expired: a credential plugin then gives new ones. */
+    /** For when they have expired: a credential plugin then gives new ones. Those of another cluster are never taken. */
     void renew() {
-        config = source.get();
+        Config next = source.apply(config.getCurrentContext().getName());
+        if (!next.getMasterUrl()
+                .replaceFirst("/$", "")
+                .equals(config.getMasterUrl().replaceFirst("/$", ""))) {
+            throw new InputException("The kubeconfig's context now names another cluster. Run `stowage portal` again.");
+        }
+        config = next;
     }
 
     /** The value of an {@code Authorization} header. */

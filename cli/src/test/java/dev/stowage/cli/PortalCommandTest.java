@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.BiFunction;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
@@ -90,6 +91,24 @@ class PortalCommandTest {
     }
 
     @Test
+    void anotherClustersTokenIsNeverSent() {
+        PortalRelay relay = relay("{token: expired}");
+        BiFunction<String, String, String> kubeconfig =
+                (named, token) -> """
+                current-context: other
+                contexts: [{name: test, context: {cluster: %s, user: test}}, {name: other, context: {cluster: other, user: other}}]
+                clusters: [{name: test, cluster: {server: "%s"}}, {name: other, cluster: {server: "https://other.invalid"}}]
+                users: [{name: test, user: {token: %s}}, {name: other, user: {token: foreign}}]
+                """.formatted(named, cluster.client.getMasterUrl(), token);
+        Folders.write(folder.resolve("user"), kubeconfig.apply("other", "foreign"));
+        assertThatThrownBy(relay::user).hasMessageContaining("another cluster");
+
+        Folders.write(folder.resolve("user"), kubeconfig.apply("test", "fresh"));
+        assertThat(relay.user()).isEqualTo("ada");
+        assertThat(relayed).map(Request::authorization).endsWith("Bearer fresh").doesNotContain("Bearer foreign");
+    }
+
+    @Test
     void aClientCertificateIsProvenWithoutItsKeyBeingSent() {
         Command.of(
                         "openssl",
@@ -147,6 +166,6 @@ class PortalCommandTest {
         return new PortalRelay(
                 cluster.client,
                 () -> URI.create("http://127.0.0.1:" + portal.port()),
-                new PortalCredentials(Kubeconfig.load(file, null), () -> Kubeconfig.load(file, null)));
+                new PortalCredentials(Kubeconfig.load(file, null), context -> Kubeconfig.load(file, context)));
     }
 }
