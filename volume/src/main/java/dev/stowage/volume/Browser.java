@@ -103,13 +103,13 @@ public final class Browser {
                                     Block.find(view, stored.block())
                                             .orElseThrow(
                                                     () -> new CorruptDataException(
-                                                            "The file names a block that does not exist. Run `stowage volume check`.")),
+                                                            "The file names a block that does not exist. Run `stowage volume fsck`.")),
                                     (int) stored.offset(),
                                     (int) stored.length()));
                 case Extent.Inline inline ->
                     System.arraycopy(inline.bytes(), 0, bytes, (int) placed.offset(), inline.bytes().length);
                 case Extent.Reserved _ -> {}
-                default -> {
+                case Extent.Outside _, Extent.Staged _ -> {
                     return new Head(file.size(), new byte[0], false);
                 }
             }

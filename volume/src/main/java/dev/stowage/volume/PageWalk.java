@@ -10,7 +10,6 @@ import dev.stowage.volume.meta.Block;
 import dev.stowage.volume.meta.DirectoryEntry;
 import dev.stowage.volume.meta.Extent;
 import dev.stowage.volume.meta.Extents;
-import dev.stowage.volume.meta.Fields;
 import dev.stowage.volume.meta.Inode;
 import dev.stowage.volume.meta.Tree;
 import dev.stowage.volume.session.Context;
@@ -22,6 +21,7 @@ import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds the pages below a path. It reads the replica a few rows at a time, and so sees changes that are made meanwhile. */
@@ -59,15 +59,13 @@ final class PageWalk {
     }
 
     private Optional<Inode> find(View view, String path) {
-        Optional<Inode> at =
-                Optional.of(Inode.find(view, tree, Tree.ROOT).orElse(new Inode(Tree.ROOT, Fields.of(Inode.DIRECTORY))));
-        for (String name : path.split("/", -1)) {
-            if (!name.isEmpty() && !name.equals(".")) {
-                at = at.flatMap(parent -> DirectoryEntry.find(view, tree, parent.number(), name.getBytes(UTF_8)))
-                        .flatMap(entry -> Inode.find(view, tree, entry.inode()));
-            }
-        }
-        return at;
+        return Browser.find(
+                view,
+                tree,
+                Stream.of(path.split("/", -1))
+                        .filter(name -> !name.isEmpty() && !name.equals("."))
+                        .map(name -> name.getBytes(UTF_8))
+                        .toList());
     }
 
     private void directory(long top) {
