@@ -118,6 +118,7 @@ final class PortalFixture implements AutoCloseable {
                         Set.of("portal.example.com"),
                         NAMESPACE,
                         scratch.resolve("portal"),
+                        1 << 20,
                         (_, id) -> ceph.open(id)));
     }
 

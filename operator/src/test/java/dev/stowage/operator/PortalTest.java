@@ -14,6 +14,7 @@ import dev.stowage.localceph.Command;
 import dev.stowage.localceph.Folders;
 import dev.stowage.volume.Host;
 import dev.stowage.volume.Inspection;
+import dev.stowage.volume.Mount;
 import dev.stowage.volume.fs.Caller;
 import dev.stowage.volume.meta.Tree;
 import io.fabric8.kubernetes.api.model.ConfigMapBuilder;
@@ -130,7 +131,7 @@ class PortalTest {
         JsonNode plan = post(owner, "plan", sla("studio", "greedy", "5Gbps")).json();
 
         assertThat(overview.path("slas").findValuesAsText("name")).contains("media");
-        assertThat(tenant.path("volumes").findValuesAsText("name")).containsExactly("footage");
+        assertThat(tenant.path("volumes").findValuesAsText("name")).contains("footage");
         assertThat(tenant.path("events").findValuesAsText("reason")).contains("Admitted");
         assertThat(plan.path("decision").asText()).isEqualTo("Rejected");
         assertThat(List.of(overview, network, tenant, plan).toString())
@@ -255,7 +256,10 @@ class PortalTest {
                 .containsExactlyElementsOf(
                         IntStream.range(0, 250).mapToObj(i -> "f" + i).toList());
 
-        String key = get(owner, FOOTAGE + "folder").json().at("/entries/1/key").asText();
+        String key = get(owner, FOOTAGE + "folder").json().findValuesAsText("key").stream()
+                .filter(each -> each.startsWith("a"))
+                .findFirst()
+                .orElseThrow();
         JsonNode head = get(owner, FOOTAGE + "file?path=" + key).json();
         assertThat(head.path("sizeBytes").asLong()).isEqualTo(data.length);
         assertThat(Base64.getDecoder().decode(head.path("bytes").asText())).isEqualTo(Arrays.copyOf(data, 65_536));
@@ -276,6 +280,44 @@ class PortalTest {
                 cluster.handle.volume(), Host.of("test", scratch.resolve("test"), PageCache.none()))) {
             assertThat(volume.nodes()).containsExactly("node");
         }
+    }
+
+    @Test
+    void aFileThatLiesInASourceIsNotFetchedAndNotShownAsZeros() throws IOException {
+        String manifest = String.join("\0", "outside", "lazy", "-", "5000", "0", "644", "bucket", "key", "");
+        cluster.mount
+                .fileSystem()
+                .controls()
+                .set(
+                        Caller.ROOT,
+                        cluster.folder("bucket"),
+                        "user.stowage.fs.publish.1".getBytes(UTF_8),
+                        manifest.getBytes(UTF_8));
+        cluster.mount.sync();
+        assertThat(get(owner, FOOTAGE + "file?path=bucket/lazy").body())
+                .isEqualTo("{\"sizeBytes\":5000,\"bytes\":\"\",\"fetched\":false}");
+    }
+
+    @Test
+    void aVolumeWithTooMuchMetadataIsRefusedAndLeavesNothingOnTheDisk() throws IOException {
+        String id = cluster.volumes.create("huge", "studio", 1L << 30).id();
+        Mount mount =
+                cluster.volumes.mount(id, Host.of("node", scratch.resolve("huge"), PageCache.none()), "", _ -> {});
+        IntStream.range(0, 300)
+                .forEach(i -> mount.fileSystem()
+                        .names()
+                        .symlink(
+                                Caller.ROOT,
+                                Tree.ROOT,
+                                ("link" + i).getBytes(UTF_8),
+                                "x".repeat(4000).getBytes(UTF_8)));
+        mount.close();
+        cluster.bind("studio", "huge", mount.handle().toString());
+
+        get(owner, "/api/claims/studio/huge/folder").isRefused(507, "too much to browse");
+        assertThat(Folders.filesBelow(scratch.resolve("portal")))
+                .noneMatch(file -> file.toString().contains(id));
+        assertThat(get(owner, FOOTAGE + "folder").status()).isEqualTo(200);
     }
 
     @Test

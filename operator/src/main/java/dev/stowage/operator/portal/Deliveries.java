@@ -7,7 +7,6 @@ import dev.stowage.crds.Names;
 import dev.stowage.crds.StorageSLAStatus;
 import dev.stowage.operator.CacheReports;
 import io.fabric8.kubernetes.client.KubernetesClient;
-import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -19,8 +18,6 @@ import org.jspecify.annotations.Nullable;
 
 /** What the agents last reported, added up by store and site. */
 final class Deliveries {
-    private static final Duration FRESH = Duration.ofSeconds(2);
-
     /**
      * One store at one site.
      *
@@ -49,33 +46,21 @@ final class Deliveries {
         }
     }
 
-    private final KubernetesClient client;
-    private final String namespace;
     private final CacheReports reports = new CacheReports();
-    private Map<String, Map<String, Delivery>> byStore = Map.of();
-    private long readAt = System.nanoTime() - 2 * FRESH.toNanos();
+    private final Recent<Map<String, Map<String, Delivery>>> byStore;
 
     Deliveries(KubernetesClient client, String namespace) {
-        this.client = client;
-        this.namespace = namespace;
+        var maps = client.configMaps().inNamespace(namespace).withLabel(Names.CACHE_REPORT_LABEL);
+        byStore = new Recent<>(() -> reports.current(maps.list().getItems(), Instant.now()).stream()
+                .flatMap(report -> report.stores().stream())
+                .collect(Collectors.groupingBy(
+                        CacheReport.Store::id,
+                        Collectors.toMap(CacheReport.Store::site, Delivery::of, Delivery::plus))));
     }
 
     /** By site. */
-    synchronized Map<String, Delivery> of(StorageSLAStatus sla) {
-        if (System.nanoTime() - readAt > FRESH.toNanos()) {
-            var maps = client.configMaps()
-                    .inNamespace(namespace)
-                    .withLabel(Names.CACHE_REPORT_LABEL)
-                    .list()
-                    .getItems();
-            byStore = reports.current(maps, Instant.now()).stream()
-                    .flatMap(report -> report.stores().stream())
-                    .collect(Collectors.groupingBy(
-                            CacheReport.Store::id,
-                            Collectors.toMap(CacheReport.Store::site, Delivery::of, Delivery::plus)));
-            readAt = System.nanoTime();
-        }
-        return byStore.getOrDefault(Objects.toString(sla.storeId(), ""), Map.of());
+    Map<String, Delivery> of(StorageSLAStatus sla) {
+        return byStore.get().getOrDefault(Objects.toString(sla.storeId(), ""), Map.of());
     }
 
     /** The present rates of the sites that report theirs. */

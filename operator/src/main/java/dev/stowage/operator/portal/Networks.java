@@ -54,16 +54,21 @@ final class Networks {
     private final KubernetesClient client;
     private final Deliveries deliveries;
     private final Map<String, Atlas> atlases = new HashMap<>();
+    private final Recent<List<StorageSLA>> allSlas;
+    private final Recent<List<String>> allNames;
 
-    Networks(KubernetesClient client, Deliveries deliveries) {
+    Networks(KubernetesClient client, Recent<List<StorageSLA>> allSlas, Deliveries deliveries) {
+        this.allSlas = allSlas;
+        this.allNames = new Recent<>(() -> client.resources(StorageNetwork.class).list().getItems().stream()
+                .map(network -> network.getMetadata().getName())
+                .toList());
         this.client = client;
         this.deliveries = deliveries;
     }
 
     /** The networks that a caller may get. */
     List<String> names(Caller caller) {
-        return client.resources(StorageNetwork.class).list().getItems().stream()
-                .map(network -> network.getMetadata().getName())
+        return allNames.get().stream()
                 .filter(name -> caller.may(Right.onNetwork("get", name)))
                 .toList();
     }
@@ -86,7 +91,7 @@ final class Networks {
         StorageNetwork network = require(caller, name);
         StorageNetworkSpec spec = network.getSpec();
         StorageNetworkStatus status = Objects.requireNonNullElse(network.getStatus(), StorageNetworkStatus.empty());
-        Slas slas = Slas.visibleTo(caller, client);
+        Slas slas = Slas.visibleTo(caller, allSlas.get());
         Optional<Atlas> atlas = atlas(network);
         List<Atlas.Location> locations = atlas.map(Atlas::locations).orElse(List.of());
         String problem = atlas.isEmpty()

@@ -129,9 +129,7 @@ final class OpenVolumes implements AutoCloseable {
                                 + ", or its SLA no longer allows that namespace.");
             }
             if (volume.inspection == null) {
-                volume.inspection = volume.volumes.inspect(
-                        handle.volume(),
-                        Host.of("the portal", volume.folder, PageCache.none()).with(pacer));
+                volume.inspection = volume.volumes.inspect(handle.volume(), host(volume.folder));
             }
             return volume.inspection.browser();
         } catch (RuntimeException e) {
@@ -140,6 +138,19 @@ final class OpenVolumes implements AutoCloseable {
         } finally {
             volume.usedAt = System.nanoTime();
         }
+    }
+
+    private Host host(Path folder) {
+        Host plain = Host.of("the portal", folder, PageCache.none());
+        return new Host(
+                plain.name(),
+                folder,
+                plain.cache(),
+                pacer,
+                plain.window(),
+                plain.platform(),
+                plain.tuning(),
+                replica -> new BoundedReplica(replica, options.mostMetadataBytes()));
     }
 
     private Open connect(VolumeHandle handle) {

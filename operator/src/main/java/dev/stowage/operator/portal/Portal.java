@@ -4,6 +4,7 @@ import static java.net.HttpURLConnection.HTTP_BAD_GATEWAY;
 import static java.net.HttpURLConnection.HTTP_FORBIDDEN;
 import static java.net.HttpURLConnection.HTTP_NOT_FOUND;
 import static java.net.HttpURLConnection.HTTP_OK;
+import static java.net.HttpURLConnection.HTTP_UNAVAILABLE;
 
 import dev.stowage.admission.portal.Refusal;
 import dev.stowage.admission.portal.Reply;
@@ -12,6 +13,7 @@ import dev.stowage.admission.portal.WebServer;
 import dev.stowage.admission.portal.WebServer.Request;
 import dev.stowage.ceph.Credentials;
 import dev.stowage.ceph.ObjectStore;
+import dev.stowage.crds.StorageSLA;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientException;
 import java.io.IOException;
@@ -19,10 +21,14 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import java.util.function.BiFunction;
+import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -31,6 +37,8 @@ import java.util.regex.Pattern;
  * {@link Caller} may read. It writes with the caller's token alone. It watches nothing, so it costs nothing while unused.
  */
 public final class Portal implements AutoCloseable {
+    static final int TOO_MANY_REQUESTS = 429;
+
     private static final Pattern FILE = Pattern.compile("/[a-z-]+\\.(html|css|js|svg)");
     private static final Map<String, String> TYPES = Map.of(
             "html", "text/html; charset=utf-8",
@@ -48,6 +56,7 @@ public final class Portal implements AutoCloseable {
      * @param hosts the names that it answers to, besides those of loopback
      * @param namespace Stowage's own
      * @param scratch a folder for the metadata of the volumes that are being browsed; it is emptied
+     * @param mostMetadataBytes of one volume
      * @param ceph connects to a store, given its key and its id
      */
     public record Options(
@@ -55,7 +64,11 @@ public final class Portal implements AutoCloseable {
             Set<String> hosts,
             String namespace,
             Path scratch,
+            long mostMetadataBytes,
             BiFunction<Credentials, String, ObjectStore> ceph) {}
+
+    /** The requests that are worked on at once. They share the heap with the reconcilers. */
+    private final Semaphore turns = new Semaphore(6, true);
 
     private final Callers callers;
     private final Networks networks;
@@ -69,8 +82,9 @@ public final class Portal implements AutoCloseable {
     public Portal(KubernetesClient client, Options options) throws IOException {
         callers = new Callers(client);
         Deliveries deliveries = new Deliveries(client, options.namespace());
-        networks = new Networks(client, deliveries);
-        tenants = new Tenants(client, networks, deliveries);
+        Recent<List<StorageSLA>> allSlas = new Recent<>(() -> Slas.all(client));
+        networks = new Networks(client, allSlas, deliveries);
+        tenants = new Tenants(client, allSlas, networks, deliveries);
         previews = new Previews(client, networks);
         applier = new Applier(client.getConfiguration());
         volumes = new OpenVolumes(client, options);
@@ -90,7 +104,15 @@ public final class Portal implements AutoCloseable {
 
     private Reply answer(Request request) {
         try {
-            return request.needsCredentials() ? route(request, callers.of(request.authorization())) : file(request);
+            if (!request.needsCredentials()) {
+                return file(request);
+            }
+            Caller caller = inTurn(() -> callers.of(request.authorization()));
+            Matcher claim = CLAIM.matcher(request.path());
+            // Browsing may wait long for Ceph, and has a queue of its own.
+            return request.method().equals("GET") && claim.matches()
+                    ? browse(request, caller, claim)
+                    : inTurn(() -> route(request, caller));
         } catch (KubernetesClientException e) {
             throw new Refusal(
                     HTTP_BAD_GATEWAY,
@@ -120,15 +142,30 @@ public final class Portal implements AutoCloseable {
         if (sla.matches()) {
             return Reply.json(tenants.view(caller, part(sla, 1), part(sla, 2)));
         }
-        Matcher claim = CLAIM.matcher(path);
-        if (claim.matches()) {
-            var place = new FileBrowser.Place(part(claim, 1), part(claim, 2), request.parameter("path"));
-            return Reply.json(
-                    part(claim, 3).equals("file")
-                            ? files.file(caller, place)
-                            : files.folder(caller, place, request.parameter("after")));
-        }
         throw noSuchAddress();
+    }
+
+    private Reply browse(Request request, Caller caller, Matcher claim) {
+        var place = new FileBrowser.Place(part(claim, 1), part(claim, 2), request.parameter("path"));
+        return Reply.json(
+                part(claim, 3).equals("file")
+                        ? files.file(caller, place)
+                        : files.folder(caller, place, request.parameter("after")));
+    }
+
+    private <T> T inTurn(Supplier<T> work) {
+        try {
+            if (!turns.tryAcquire(20, TimeUnit.SECONDS)) {
+                throw new Refusal(TOO_MANY_REQUESTS, "The portal is busy. Try again in a while.");
+            }
+        } catch (InterruptedException e) {
+            throw new Refusal(HTTP_UNAVAILABLE, "The operator is stopping. Try again in a while.", e);
+        }
+        try {
+            return work.get();
+        } finally {
+            turns.release();
+        }
     }
 
     private static Reply file(Request request) {

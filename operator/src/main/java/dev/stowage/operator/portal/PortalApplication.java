@@ -24,6 +24,7 @@ import org.jspecify.annotations.Nullable;
 @Singleton
 class PortalApplication {
     private static final System.Logger LOG = System.getLogger(PortalApplication.class.getName());
+    private static final long MOST_METADATA_BYTES = 256L << 20;
 
     private final KubernetesClient client;
     private final Portal.Options options;
@@ -44,6 +45,7 @@ class PortalApplication {
                 hosts,
                 namespace,
                 Path.of(System.getProperty("java.io.tmpdir", "/tmp"), "portal"),
+                MOST_METADATA_BYTES,
                 RadosObjectStore::connect);
     }
 

@@ -38,8 +38,6 @@ import java.util.stream.Stream;
  * nodes, which the network's own status shows too.
  */
 final class Previews {
-    private static final int TOO_MANY_REQUESTS = 429;
-
     /** Ceph's rules less its own and the catalog's. Ceph is not asked how many are left. */
     private static final int MOST_GROUPS = 254;
 
@@ -85,7 +83,8 @@ final class Previews {
         }
         StorageNetwork network = networks.require(caller, change.spec().network());
         if (!solver.tryAcquire()) {
-            throw new Refusal(TOO_MANY_REQUESTS, "Another plan is being worked out. Try again in a few seconds.");
+            throw new Refusal(
+                    Portal.TOO_MANY_REQUESTS, "Another plan is being worked out. Try again in a few seconds.");
         }
         try {
             return plan(change, network);

@@ -8,10 +8,10 @@ import java.util.Objects;
 
 /** The SLAs that a caller may list. */
 record Slas(List<StorageSLA> items, boolean everyNamespace) {
-    static Slas visibleTo(Caller caller, KubernetesClient client) {
+    static Slas visibleTo(Caller caller, List<StorageSLA> all) {
         boolean everyNamespace = caller.may(Right.onSla("list", "", ""));
         return new Slas(
-                all(client).stream()
+                all.stream()
                         .filter(sla -> everyNamespace
                                 || caller.mayFind(
                                         Right.onSla("list", sla.getMetadata().getNamespace(), "")))

@@ -68,8 +68,10 @@ final class Tenants {
     private final KubernetesClient client;
     private final Networks networks;
     private final Deliveries deliveries;
+    private final Recent<List<StorageSLA>> allSlas;
 
-    Tenants(KubernetesClient client, Networks networks, Deliveries deliveries) {
+    Tenants(KubernetesClient client, Recent<List<StorageSLA>> allSlas, Networks networks, Deliveries deliveries) {
+        this.allSlas = allSlas;
         this.client = client;
         this.networks = networks;
         this.deliveries = deliveries;
@@ -79,7 +81,7 @@ final class Tenants {
         return new Overview(
                 caller.name(),
                 networks.names(caller),
-                Slas.visibleTo(caller, client).items().stream()
+                Slas.visibleTo(caller, allSlas.get()).items().stream()
                         .map(this::summary)
                         .toList());
     }
