@@ -8,13 +8,13 @@ import dev.stowage.ceph.Mutation;
 import dev.stowage.ceph.ObjectId;
 import dev.stowage.ceph.ObjectStore;
 import dev.stowage.e2e.bench.AgentRequest.Answer;
+import dev.stowage.volume.platform.LocalFiles;
 import java.io.BufferedInputStream;
 import java.io.BufferedOutputStream;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
 import java.io.EOFException;
 import java.io.IOException;
-import java.io.UncheckedIOException;
 import java.lang.foreign.MemorySegment;
 import java.net.StandardProtocolFamily;
 import java.net.UnixDomainSocketAddress;
@@ -45,7 +45,7 @@ final class AgentServer {
     }
 
     private void serve(SocketChannel caller) {
-        try (caller) {
+        try {
             var in = new DataInputStream(new BufferedInputStream(Channels.newInputStream(caller)));
             var out = new DataOutputStream(new BufferedOutputStream(Channels.newOutputStream(caller)));
             while (true) {
@@ -54,9 +54,11 @@ final class AgentServer {
             }
         } catch (EOFException _) {
             // The caller is done.
-        } catch (IOException e) {
-            // The caller sees its connection close, and quotes the log, where this goes.
-            throw new UncheckedIOException(e);
+        } catch (IOException | RuntimeException | Error e) {
+            // Before the connection closes, since the caller then quotes the log.
+            System.getLogger(AgentServer.class.getName()).log(System.Logger.Level.ERROR, "A request failed", e);
+        } finally {
+            LocalFiles.run(caller::close);
         }
     }
 
