@@ -4,7 +4,7 @@
 
   <groupId>dev.stowage</groupId>
   <artifactId>stowage</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
   <name>Stowage</name>
   <description>Shared Kubernetes volumes on Ceph, readable at a promised rate from every site.</description>
