@@ -39,6 +39,8 @@ rules:
   - {apiGroups: [""], resources: [secrets], verbs: [create]}
   # Why a worker or a gateway is not ready.
   - {apiGroups: [""], resources: [pods, events], verbs: [list]}
+  # An export holds up the deletion of its claim.
+  - {apiGroups: [""], resources: [persistentvolumeclaims], verbs: [patch]}
   # A gateway has a PersistentVolume of its own.
   - {apiGroups: [""], resources: [persistentvolumes], verbs: [create, delete]}
   # The volume that a resource's claim is bound to.

@@ -16,6 +16,8 @@ import dev.stowage.crds.VolumeExport;
 import dev.stowage.e2e.sandbox.Release;
 import dev.stowage.e2e.workload.Pod;
 import dev.stowage.e2e.workload.Tenant;
+import java.io.Closeable;
+import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
@@ -23,8 +25,10 @@ class NfsIT {
     private static final String EXPORT = "volumeexport/office";
 
     @Test
-    void anOfficeSharesFilesWithAPodAtAnotherSiteAndKeepsItsHandles() {
-        try (Tenant tenant = modest("nfs", "")) {
+    void anOfficeSharesFilesWithAPodAtAnotherSiteAndKeepsItsHandles() throws IOException {
+        try (Tenant tenant = modest("nfs", "");
+                // An export holds its claim, so it goes first, also after a failure.
+                Closeable _ = () -> tenant.kubectl("delete", "volumeexports", "--all")) {
             tenant.claim(CLAIM, tenant.storageClass(SLA), "ReadWriteMany");
             Pod remote = tenant.launch("remote", SFO_1, CLAIM);
             Pod office = startOffice(tenant);

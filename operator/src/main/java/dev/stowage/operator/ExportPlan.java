@@ -29,7 +29,7 @@ record ExportPlan(
     static ExportPlan of(
             VolumeExport export, BoundClaim claim, List<StorageSLA> slas, List<StorageNetwork> storageNetworks) {
         VolumeExportSpec spec = export.getSpec();
-        if (claim.claim().isMarkedForDeletion()) {
+        if (claim.claim().isMarkedForDeletion() && !claim.claim().hasFinalizer(ClaimHold.finalizerOf(export))) {
             throw BoundClaim.unbound(spec.claimName(), "is being deleted.");
         }
         VolumeHandle handle = claim.ownHandle()

@@ -1,5 +1,8 @@
 package dev.stowage.operator;
 
+import static java.net.HttpURLConnection.HTTP_BAD_REQUEST;
+import static java.net.HttpURLConnection.HTTP_CONFLICT;
+
 import dev.stowage.crds.StorageNetwork;
 import dev.stowage.crds.StorageSLA;
 import dev.stowage.crds.VolumeExport;
@@ -46,7 +49,7 @@ final class ExportReconciler implements AutoCloseable {
 
     private Duration reconcile(VolumeExport export) {
         if (export.isMarkedForDeletion()) {
-            new Gateway(client, settings, export).remove();
+            remove(export, export.getSpec().claimName());
             if (export.removeFinalizer(StowageOperator.FINALIZER)) {
                 client.resource(export).update();
             }
@@ -61,6 +64,13 @@ final class ExportReconciler implements AutoCloseable {
                         : export);
     }
 
+    private void remove(VolumeExport export, String claimName) {
+        Gateway gateway = new Gateway(client, settings, export);
+        gateway.stop();
+        new ClaimHold(client, export).release(claimName);
+        gateway.withdraw();
+    }
+
     private Duration serve(VolumeExport export) {
         long generation = export.getMetadata().getGeneration();
         VolumeExportStatus before =
@@ -71,9 +81,16 @@ final class ExportReconciler implements AutoCloseable {
         String path = before.path();
         Duration pause = SOON;
         try {
-            ExportPlan plan = plan(export, gateway);
+            requireRoom(export, gateway);
+            BoundClaim claim = BoundClaim.require(
+                    client,
+                    export.getMetadata().getNamespace(),
+                    export.getSpec().claimName());
+            ExportPlan plan = ExportPlan.of(
+                    export, claim, slas.getStore().list(), networks.getStore().list());
             address = gateway.expose(plan).orElse(null);
             path = plan.path();
+            new ClaimHold(client, export).take(claim.claim());
             Optional<String> cause = gateway.run(plan);
             if (cause.isPresent()) {
                 conditions.set(
@@ -89,17 +106,28 @@ final class ExportReconciler implements AutoCloseable {
                         Reason.AWAITING_ADDRESS,
                         "The load balancer has given the gateway no address yet. Its provider can check the chart's nfs values.");
             } else {
-                conditions.set(Conditions.READY, true, Reason.READY, "Serving %s:%s.".formatted(address, path));
+                conditions.set(
+                        Conditions.READY,
+                        true,
+                        Reason.READY,
+                        "Serving %s:%s.".formatted(address, path)
+                                + (claim.claim().isMarkedForDeletion()
+                                        ? " The claim was deleted: its data goes when this export does."
+                                        : ""));
                 pause = LATER;
             }
         } catch (RuntimeException e) {
-            Blocked blocked = e instanceof KubernetesClientException refusal && refusal.getCode() == HTTP_UNPROCESSABLE
-                    ? new Blocked(
-                            Reason.INTERNAL_ERROR,
-                            "Check the chart's nfs values. "
-                                    + refusal.getStatus().getMessage())
-                    : Blocked.by(e);
-            gateway.stop();
+            Blocked blocked = blockedBy(
+                    e,
+                    conditions
+                            .current(Conditions.READY)
+                            .filter(Conditions::isTrue)
+                            .isPresent());
+            if (blocked.is(Reason.GATEWAY_REFUSED)) {
+                gateway.stopPod();
+            } else {
+                gateway.stop();
+            }
             conditions.set(Conditions.READY, false, blocked);
             pause = blocked.is(Reason.CLAIM_NOT_BOUND) ? SOON : LATER;
         }
@@ -112,7 +140,25 @@ final class ExportReconciler implements AutoCloseable {
         return pause;
     }
 
-    private ExportPlan plan(VolumeExport export, Gateway gateway) {
+    /**
+     * Rethrows a failure that may pass, if the present spec is being served. One that cannot be applied must stop the
+     * pod, because it may have withdrawn someone's access.
+     */
+    private static Blocked blockedBy(RuntimeException failure, boolean serving) {
+        if (failure instanceof KubernetesClientException refusal
+                && refusal.getCode() != HTTP_CONFLICT
+                && (!serving || refusal.getCode() == HTTP_BAD_REQUEST || refusal.getCode() == HTTP_UNPROCESSABLE)) {
+            return new Blocked(
+                    Reason.GATEWAY_REFUSED,
+                    "Kubernetes did not take the gateway. Its provider can check the chart's nfs values and the cluster's admission policies. "
+                            + (refusal.getStatus() == null
+                                    ? refusal.getMessage()
+                                    : refusal.getStatus().getMessage()));
+        }
+        return Blocked.by(failure);
+    }
+
+    private void requireRoom(VolumeExport export, Gateway gateway) {
         String namespace = export.getMetadata().getNamespace();
         // A gateway's pod counts against no quota of its tenant's.
         int most = settings.workloads().nfs().exportsPerNamespace();
@@ -122,11 +168,6 @@ final class ExportReconciler implements AutoCloseable {
                     "A namespace may have %d VolumeExports. Delete another, or have the chart's nfs.exportsPerNamespace raised."
                             .formatted(most));
         }
-        return ExportPlan.of(
-                export,
-                BoundClaim.require(client, namespace, export.getSpec().claimName()),
-                slas.getStore().list(),
-                networks.getStore().list());
     }
 
     private long gatewaysOf(String namespace) {
@@ -151,7 +192,7 @@ final class ExportReconciler implements AutoCloseable {
                     || !present.getMetadata()
                             .getUid()
                             .equals(owner.getMetadata().getUid())) {
-                new Gateway(client, settings, owner).remove();
+                remove(owner, Objects.requireNonNull(meta.getAnnotations().get(Gateway.CLAIM_ANNOTATION)));
             }
         }
     }

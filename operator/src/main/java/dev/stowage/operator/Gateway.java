@@ -36,6 +36,7 @@ record Gateway(Workload workload) {
     static final String COMPONENT = "nfs";
     static final String NAMESPACE_LABEL = Names.GROUP + "/export-namespace";
     static final String NAME_ANNOTATION = Names.GROUP + "/export-name";
+    static final String CLAIM_ANNOTATION = Names.GROUP + "/export-claim";
 
     private static final String SITE_LABEL = Names.GROUP + "/site";
     private static final List<Map.Entry<String, Integer>> PORTS =
@@ -77,6 +78,7 @@ record Gateway(Workload workload) {
                 .addToLabels(SITE_LABEL, plan.spec().site())
                 .addToAnnotations(settings.serviceAnnotations())
                 .addToAnnotations(NAME_ANNOTATION, export().getName())
+                .addToAnnotations(CLAIM_ANNOTATION, plan.spec().claimName())
                 .build();
         return Workload.address(workload.expose(metadata, spec.build()));
     }
@@ -131,19 +133,23 @@ record Gateway(Workload workload) {
                         && state.getTerminated().getExitCode() == DEAD_MOUNT);
     }
 
-    /** Keeps the address. Kubernetes holds the claim and the volume until the pod has gone. */
-    void stop() {
+    void stopPod() {
         client().apps()
                 .deployments()
                 .inNamespace(workload.namespace())
                 .withName(workload.name())
                 .delete();
+    }
+
+    /** Keeps the address. Kubernetes holds the claim and the volume until the pod has gone. */
+    void stop() {
+        stopPod();
         claim().delete();
         volume().delete();
     }
 
-    void remove() {
-        stop();
+    /** After {@link #stop}. */
+    void withdraw() {
         service().delete();
     }
 

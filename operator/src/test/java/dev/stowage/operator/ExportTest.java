@@ -18,8 +18,10 @@ import io.fabric8.kubernetes.api.model.PodBuilder;
 import io.fabric8.kubernetes.api.model.PodSpec;
 import io.fabric8.kubernetes.api.model.Service;
 import io.fabric8.kubernetes.api.model.ServiceSpec;
+import io.fabric8.kubernetes.api.model.StatusBuilder;
 import io.fabric8.kubernetes.api.model.apps.Deployment;
 import io.fabric8.kubernetes.client.KubernetesClient;
+import io.fabric8.kubernetes.client.KubernetesClientException;
 import io.fabric8.kubernetes.client.dsl.Resource;
 import io.fabric8.kubernetes.client.dsl.base.PatchContext;
 import io.fabric8.kubernetes.client.dsl.base.PatchType;
@@ -29,6 +31,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -39,7 +42,17 @@ class ExportTest {
     private static final String HANDLE = STORE + "-00000000000000a1";
     private static final PatchContext MERGE = PatchContext.of(PatchType.JSON_MERGE);
 
-    private final KubernetesClient client = Cluster.operatorClient(_ -> {});
+    private final AtomicBoolean refusing = new AtomicBoolean();
+    private final KubernetesClient client = Cluster.operatorClient(request -> {
+        if (refusing.get()
+                && request.method().equals("PATCH")
+                && request.uri().getPath().contains("/deployments/")) {
+            throw new KubernetesClientException(new StatusBuilder()
+                    .withCode(500)
+                    .withMessage("a broken webhook")
+                    .build());
+        }
+    });
     private final List<HasMetadata> made = new ArrayList<>();
     private final List<ExportReconciler> running = new ArrayList<>();
 
@@ -127,11 +140,20 @@ class ExportTest {
                 .hasMessageContaining("cannot change");
 
         KUBE.resource(claim).delete();
-        expect("office", "False/ClaimNotBound", "is being deleted");
+        becomeReady(name);
+        expect("office", "True/Ready", "The claim was deleted");
+        assertThat(holdsOn("footage")).hasSize(1);
+        export("late", "footage", "east", "192.0.2.0/24");
+        expect("late", "False/ClaimNotBound", "is being deleted");
+        export("late").delete();
+        eventually(() -> assertThat(export("late").get()).isNull());
+        assertThat(holdsOn("footage")).hasSize(1);
+
+        purge(KUBE.resource(claim));
+        expect("office", "False/ClaimNotBound", "does not exist");
         assertThat(deployment(name).get()).isNull();
 
         // A new claim of the old name gets a new volume, once the old one has gone.
-        purge(KUBE.resource(claim));
         claim("footage", STORE + "-00000000000000a2", "ReadOnlyMany", "Filesystem");
         expect("office", "False/GatewayStarting", "earlier pod");
         purge(KUBE.persistentVolumeClaims().inNamespace(NAMESPACE).withName(name));
@@ -145,6 +167,22 @@ class ExportTest {
         assertThat(service(name).get()).isNull();
         assertThat(deployment(name).get()).isNull();
         assertThat(volume(name).get().isMarkedForDeletion()).isTrue();
+        assertThat(holdsOn("footage")).isEmpty();
+    }
+
+    @Test
+    void aNarrowerSpecThatKubernetesRefusesStopsTheOldGateway() {
+        claim("footage", HANDLE, "ReadWriteMany", "Filesystem");
+        start();
+        String name = export("office", "footage", "east", "192.0.2.0/24");
+        expect("office", "False/GatewayStarting");
+        becomeReady(name);
+        expect("office", "True/Ready");
+
+        refusing.set(true);
+        Scenario.edit(export("office"), "allowedNetworks", "[192.0.2.0/28]");
+        expect("office", "False/GatewayRefused", "a broken webhook");
+        assertThat(deployment(name).get()).isNull();
     }
 
     @Test
@@ -202,6 +240,7 @@ class ExportTest {
         purge(export("office"));
         start();
         eventually(() -> assertThat(service(name).get()).isNull());
+        assertThat(holdsOn("footage")).noneMatch(hold -> hold.endsWith(name.substring("nfs-".length())));
         assertThat(deployment(name).get()).isNull();
     }
 
@@ -298,6 +337,12 @@ class ExportTest {
         if (resource.get() != null) {
             resource.patch(MERGE, "{\"metadata\": {\"finalizers\": null}}");
         }
+    }
+
+    private static List<String> holdsOn(String claim) {
+        return KUBE.persistentVolumeClaims().inNamespace(TENANT).withName(claim).get().getFinalizers().stream()
+                .filter(finalizer -> finalizer.startsWith(Names.GROUP))
+                .toList();
     }
 
     private static List<String> environment(String name) {
