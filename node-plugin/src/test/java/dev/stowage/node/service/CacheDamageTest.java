@@ -8,11 +8,11 @@ import static org.awaitility.Awaitility.await;
 
 import dev.stowage.localceph.Command;
 import dev.stowage.localceph.Folders;
+import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.StandardOpenOption;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
@@ -38,7 +38,11 @@ class CacheDamageTest {
             byte[] contents = new byte[FILE_BYTES];
             new Random(name.hashCode()).nextBytes(contents);
             List<Path> before = pages();
-            Files.write(here.resolve(name), contents, StandardOpenOption.CREATE, StandardOpenOption.SYNC);
+            // Synced once, since small synced writes travel in the log and become pages only later.
+            try (FileOutputStream out = new FileOutputStream(here.resolve(name).toFile())) {
+                out.write(contents);
+                out.getFD().sync();
+            }
             await().atMost(TestNode.PATIENCE)
                     .until(() -> since(before).stream()
                                     .mapToLong(page -> page.toFile().length())
