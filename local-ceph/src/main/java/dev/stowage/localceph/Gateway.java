@@ -14,7 +14,7 @@ public final class Gateway implements AutoCloseable {
 
     private static final Duration PATIENCE = Duration.ofMinutes(3);
     /** Each new pool costs a second or more, so all that the gateway stores goes into namespaces of one. */
-    private static final String POOL = "gateway";
+    public static final String POOL = "gateway";
 
     private static final List<String> ZONE_POOLS = List.of(
             "domain_root",

@@ -18,11 +18,13 @@ public final class SandboxBucket implements AutoCloseable {
     private static final int PORT = 7480;
 
     private final String name = "bucket-" + UUID.randomUUID();
+    private final Sandbox sandbox;
     private final Path dir;
     private final List<String> launcher;
     private final Gateway gateway;
 
     public SandboxBucket(Sandbox sandbox) {
+        this.sandbox = sandbox;
         var folder = new Folder(sandbox.dir());
         dir = folder.state(name);
         launcher = List.of("nsenter", "--net=" + sandbox.networkNamespace(Layout.CONTROL_NAMESPACE));
@@ -31,7 +33,7 @@ public final class SandboxBucket implements AutoCloseable {
         try {
             request("PUT", "", "");
         } catch (RuntimeException e) {
-            gateway.close();
+            close();
             throw e;
         }
     }
@@ -79,8 +81,11 @@ public final class SandboxBucket implements AutoCloseable {
         }
     }
 
+    /** Removes the gateway's pool too. */
     @Override
     public void close() {
         gateway.close();
+        sandbox.ceph("osd", "pool", "rm", Gateway.POOL, Gateway.POOL, "--yes-i-really-really-mean-it")
+                .run();
     }
 }
