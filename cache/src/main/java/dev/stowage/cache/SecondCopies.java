@@ -1,6 +1,5 @@
 package dev.stowage.cache;
 
-
 /**
  * Decides which of the pages that peers send are also written to this node's disk. Such a copy saves no traffic with
  * Ceph, and costs about half as much processor time as the transfer. Safe for any number of threads.

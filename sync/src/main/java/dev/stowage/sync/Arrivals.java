@@ -1,6 +1,5 @@
 package dev.stowage.sync;
 
-
 /**
  * Tells a side on which a file was deleted from one that was emptied and has had new files since. It was not emptied if
  * its listing has a file of the base that is at least as old there as the missing one.

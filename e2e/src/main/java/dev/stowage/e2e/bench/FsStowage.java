@@ -42,11 +42,13 @@ final class FsStowage implements FsContender {
         "-XX:MaxRAM=2g",
         "-XX:MaxRAMPercentage=50",
         "-XX:G1HeapRegionSize=8m",
-        "-XX:MaxNewSize=128m",
+        "-Xmn240m",
+        "-XX:SurvivorRatio=2",
         "-XX:MinHeapSize=320m",
-        "-XX:GCTimeRatio=4",
-        "-XX:MinHeapFreeRatio=20",
-        "-XX:MaxHeapFreeRatio=40"
+        "-XX:GCTimeRatio=2",
+        "-XX:MinHeapFreeRatio=5",
+        "-XX:MaxHeapFreeRatio=20",
+        "-XX:TrimNativeHeapInterval=5000"
     };
 
     private final FsSite site;
