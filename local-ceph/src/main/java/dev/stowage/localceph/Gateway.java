@@ -4,7 +4,9 @@ import java.net.URI;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Objects;
 import java.util.UUID;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 
 /** Ceph's own S3 gateway, with a new user. It does not outlive this JVM. */
@@ -38,8 +40,8 @@ public final class Gateway implements AutoCloseable {
     private final Host host;
     private final URI endpoint;
 
-    private final String accessKey = UUID.randomUUID().toString().replace("-", "");
-    private final String secretKey = UUID.randomUUID().toString();
+    private final String accessKey;
+    private final String secretKey;
     private final Process daemon;
 
     private Gateway(Path dir, Path configFile, Host host, int port) {
@@ -51,9 +53,10 @@ public final class Gateway implements AutoCloseable {
         // This fails if an earlier gateway made the zone.
         admin().with("zone", "create", "--rgw-zone", "default").attempt();
         admin().with("zone", "set", "--rgw-zone", "default").input(zone()).run();
-        admin().with("user", "create", "--uid", UUID.randomUUID(), "--display-name", "Stowage")
-                .with("--access-key", accessKey, "--secret-key", secretKey)
+        String user = admin().with("user", "create", "--uid", UUID.randomUUID(), "--display-name", "Stowage")
                 .run();
+        accessKey = key(user, "access_key");
+        secretKey = key(user, "secret_key");
         daemon = gateway("radosgw")
                 .with("-f", "--rgw-frontends", "beast endpoint=" + host.address() + ":" + port)
                 .with("--rgw-data", this.dir, "--log-file", log(), "--rgw-thread-pool-size", 16)
@@ -112,6 +115,15 @@ public final class Gateway implements AutoCloseable {
                 .with("ss", "-Hltn", "src", host.address() + ":" + endpoint.getPort())
                 .run()
                 .isBlank();
+    }
+
+    private static String key(String user, String field) {
+        return Pattern.compile("\"" + field + "\": \"(\\w+)\"")
+                .matcher(user)
+                .results()
+                .map(match -> Objects.requireNonNull(match.group(1)))
+                .findFirst()
+                .orElseThrow(() -> new StepFailedException("radosgw-admin gave its new user no " + field));
     }
 
     private Path log() {

@@ -131,10 +131,6 @@ final class Tree {
         return descend(openRoot(), names(path), true);
     }
 
-    void makeRoot() throws IOException {
-        descend(openAnchor(), names(anchor.relativize(root).toString()), true).close();
-    }
-
     Optional<Status> status(String path) throws IOException {
         Optional<Folder> parent = find(parent(path));
         if (parent.isEmpty()) {

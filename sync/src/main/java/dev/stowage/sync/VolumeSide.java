@@ -39,11 +39,6 @@ public final class VolumeSide extends FolderSide {
         this.sourceId = sourceId;
     }
 
-    /** Makes the bound folder and those above it, if they are missing. */
-    public void createRoot() throws IOException {
-        tree.makeRoot();
-    }
-
     /** Whether anything may have changed in the folder, on any node, that the last listing lacks. It is cheap. */
     public boolean changed() throws IOException {
         Watch known = watch.get();

@@ -81,9 +81,8 @@ class VolumeSideTest extends SideContract {
 
     @BeforeEach
     void open() throws IOException {
-        root = mountPoint.resolve(UUID.randomUUID() + "/bound");
+        root = Files.createDirectories(mountPoint.resolve(UUID.randomUUID() + "/bound"));
         side = FolderSide.onVolume(root, "source");
-        side.createRoot();
         mount.fileSystem().fetchFrom((_, reference, offset, length) -> {
             Origin origin = Origin.parse(reference).orElseThrow();
             try (InputStream bytes = remote.read(origin.path(), origin.version(), offset, length)) {
