@@ -164,8 +164,11 @@ final class Directory {
         List<String> tried = query.tried();
         List<String> holders = new ArrayList<>();
         List<String> unknown = new ArrayList<>();
+        Claim claim = claims.get(key);
+        String fetcher = claim == null || claim.expired(nowNanos) ? null : claim.member();
         for (String member : view.members()) {
-            if (member.equals(asker) || tried.contains(member)) {
+            // A member that is fetching may still be listed for the copy that it has just evicted.
+            if (member.equals(asker) || member.equals(fetcher) || tried.contains(member)) {
                 continue;
             }
             Holdings holdings = members.get(member);
@@ -178,12 +181,8 @@ final class Directory {
         if (!holders.isEmpty()) {
             return some(holders, key, Basis.HOLDING);
         }
-        Claim claim = claims.get(key);
-        if (claim != null
-                && !claim.expired(nowNanos)
-                && !claim.member().equals(asker)
-                && !tried.contains(claim.member())) {
-            return new Location(List.of(claim.member()), Basis.FETCHING);
+        if (fetcher != null && !fetcher.equals(asker) && !tried.contains(fetcher)) {
+            return new Location(List.of(fetcher), Basis.FETCHING);
         }
         if (!unknown.isEmpty() && query.fingerprint() != INCOMPLETE) {
             return some(unknown, key, Basis.GUESS);

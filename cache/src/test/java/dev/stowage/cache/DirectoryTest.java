@@ -65,6 +65,16 @@ class DirectoryTest {
     }
 
     @Test
+    void aHolderThatFetchesItsPageAgainIsWaitedFor() {
+        VIEW.members().forEach(this::holds);
+        holds("a", PAGE);
+        Query query = new Query(PAGE, List.of(), VIEW.fingerprint());
+
+        assertThat(directory.locate(query, "a", VIEW, 0)).isEqualTo(FETCH);
+        assertThat(directory.locate(query, "b", VIEW, 0)).isEqualTo(new Location(List.of("a"), Basis.FETCHING));
+    }
+
+    @Test
     void aChangeAloneDoesNotRestoreALostList() {
         holds("b", PAGE);
         directory.prune(Set.of("a"), 0);
