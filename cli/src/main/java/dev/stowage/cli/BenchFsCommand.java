@@ -5,6 +5,7 @@ import dev.stowage.admission.InputException;
 import dev.stowage.e2e.bench.FsBenchmark;
 import dev.stowage.e2e.bench.FsReport;
 import dev.stowage.e2e.bench.FsRow;
+import dev.stowage.e2e.bench.ProcessorTime;
 import dev.stowage.e2e.host.Progress;
 import java.util.List;
 import java.util.Locale;
@@ -72,14 +73,30 @@ final class BenchFsCommand implements Runnable {
                     number(row.cpuSecondsPerGib(), 2),
                     number(row.peerCpuSecondsPerGib(), 2)));
         }
-        return "%s%nrados bench: writes %s MiB/s, reads %s MiB/s%nPeak memory of a client: %s%n"
+        return "%s%nrados bench: writes %s MiB/s, reads %s MiB/s%nPeak memory of a client: %s%n%s"
                 .formatted(
                         table.render(),
                         number(result.radosBench().write(), 0),
                         number(result.radosBench().read(), 0),
                         result.peakMemoryMib().entrySet().stream()
                                 .map(peak -> peak.getKey() + " " + peak.getValue() + " MiB")
-                                .collect(Collectors.joining(", ")));
+                                .collect(Collectors.joining(", ")),
+                        renderProcessorTime(result));
+    }
+
+    private static String renderProcessorTime(FsReport result) {
+        List<FsReport.Row> rows =
+                result.rows().stream().filter(row -> row.cpuMillis() != null).toList();
+        var table = new TextTable(List.of("ID", "FILE SYSTEM", "CLIENT", "CEPH", "REST"));
+        for (FsReport.Row row : rows) {
+            table.add(cells(row.id(), "Stowage", Objects.requireNonNull(row.cpuMillis())));
+            table.add(cells("", row.peer(), Objects.requireNonNull(row.peerCpuMillis())));
+        }
+        return rows.isEmpty() ? "" : "%nProcessor time for each MiB or file, in ms:%n%s".formatted(table.render());
+    }
+
+    private static List<String> cells(String id, String fileSystem, ProcessorTime time) {
+        return List.of(id, fileSystem, number(time.client(), 2), number(time.ceph(), 2), number(time.rest(), 2));
     }
 
     private static String number(@Nullable Double value, int decimals) {

@@ -22,6 +22,7 @@ public record FsReport(List<Row> rows, Limit radosBench, Map<String, Long> peakM
      * @param ratio higher is better
      * @param tier the tier that served Stowage the most bytes, or none
      * @param cpuSecondsPerGib of the client alone, for rows that move a large file
+     * @param cpuMillis of the whole machine for each MiB or file, for rows that move a large file or create small ones
      */
     public record Row(
             String id,
@@ -33,12 +34,14 @@ public record FsReport(List<Row> rows, Limit radosBench, Map<String, Long> peakM
             double target,
             @Nullable String tier,
             @Nullable Double cpuSecondsPerGib,
-            @Nullable Double peerCpuSecondsPerGib) {}
+            @Nullable Double peerCpuSecondsPerGib,
+            @Nullable ProcessorTime cpuMillis,
+            @Nullable ProcessorTime peerCpuMillis) {}
 
     /** What RADOS itself does, in MiB/s. */
     public record Limit(double write, double read) {}
 
-    record Sample(double value, double cpuSeconds, Map<String, Long> bytesByTier) {}
+    record Sample(double value, ProcessorTime cpuSeconds, Map<String, Long> bytesByTier) {}
 
     record Results(String contender, Map<FsRow, List<Sample>> samples, long peakBytes) {}
 
@@ -73,13 +76,30 @@ public record FsReport(List<Row> rows, Limit radosBench, Map<String, Long> peakM
                 row.target,
                 tier,
                 cpuPerGib(row, own),
-                cpuPerGib(row, others));
+                cpuPerGib(row, others),
+                cpuMillis(row, own),
+                cpuMillis(row, others));
     }
 
     private static @Nullable Double cpuPerGib(FsRow row, List<Sample> samples) {
         return row.unit.equals(FsRow.WRITE.unit)
-                ? median(samples, Sample::cpuSeconds) * 1024 / FsLoads.LARGE_MIB
+                ? median(samples, sample -> sample.cpuSeconds().client()) * 1024 / FsLoads.LARGE_MIB
                 : null;
+    }
+
+    private static @Nullable ProcessorTime cpuMillis(FsRow row, List<Sample> samples) {
+        int amount = switch (row) {
+            case READ_COLD, WRITE, READ_DISK, READ_PEER -> FsLoads.LARGE_MIB;
+            case CREATE, CREATE_SHARED -> FsTrial.SMALL_FILES;
+            default -> 0;
+        };
+        List<ProcessorTime> times = samples.stream().map(Sample::cpuSeconds).toList();
+        return amount == 0
+                ? null
+                : new ProcessorTime(
+                        median(times, ProcessorTime::client) * 1e3 / amount,
+                        median(times, ProcessorTime::ceph) * 1e3 / amount,
+                        median(times, ProcessorTime::rest) * 1e3 / amount);
     }
 
     private static <T> double median(List<T> items, ToDoubleFunction<T> value) {

@@ -33,8 +33,9 @@ import java.util.stream.Stream;
 
 /** One contender's runs. Each is on a new volume, so nothing of it is in any cache. */
 final class FsTrial {
+    static final int SMALL_FILES = 5000;
+
     private static final int WARM_UP_RUNS = 2;
-    private static final int SMALL_FILES = 5000;
     private static final int SMALL_BYTES = 4 << 10;
     private static final int LISTED_FILES = 100_000;
     private static final int EPOCH_BYTES = 100 << 10;
@@ -173,9 +174,9 @@ final class FsTrial {
         Command.of("sync").run();
         Folders.write(Path.of("/proc/sys/vm/drop_caches"), "3");
         Map<String, Long> before = client.tiers();
-        double cpuBefore = cpuSeconds(client);
+        ProcessorTime cpuBefore = ProcessorTime.soFar(client.processes());
         double value = work.getAsDouble();
-        double cpu = cpuSeconds(client) - cpuBefore;
+        ProcessorTime cpu = ProcessorTime.soFar(client.processes()).since(cpuBefore);
         Map<String, Long> served = new TreeMap<>(client.tiers());
         served.replaceAll((tier, bytes) -> bytes - before.getOrDefault(tier, 0L));
         peakBytes = Math.max(
@@ -183,17 +184,7 @@ final class FsTrial {
                 client.processes().stream().mapToLong(FsTrial::peakBytes).sum());
         samples.computeIfAbsent(row, _ -> new ArrayList<>()).add(new FsReport.Sample(value, cpu, served));
         progress.say(String.format(
-                Locale.ROOT, "%s: %s %.0f %s, %.2f s of CPU", contender.name(), row.id(), value, row.unit, cpu));
-    }
-
-    private static double cpuSeconds(Client client) {
-        return client.processes().stream()
-                        .mapToLong(process -> process.info()
-                                .totalCpuDuration()
-                                .orElse(Duration.ZERO)
-                                .toMillis())
-                        .sum()
-                / 1e3;
+                Locale.ROOT, "%s: %s %.0f %s, %.2f s of CPU", contender.name(), row.id(), value, row.unit, cpu.client()));
     }
 
     private static long peakBytes(ProcessHandle process) {
