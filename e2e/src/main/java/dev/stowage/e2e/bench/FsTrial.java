@@ -184,7 +184,13 @@ final class FsTrial {
                 client.processes().stream().mapToLong(FsTrial::peakBytes).sum());
         samples.computeIfAbsent(row, _ -> new ArrayList<>()).add(new FsReport.Sample(value, cpu, served));
         progress.say(String.format(
-                Locale.ROOT, "%s: %s %.0f %s, %.2f s of CPU", contender.name(), row.id(), value, row.unit, cpu.client()));
+                Locale.ROOT,
+                "%s: %s %.0f %s, %.2f s of CPU",
+                contender.name(),
+                row.id(),
+                value,
+                row.unit,
+                cpu.client()));
     }
 
     private static long peakBytes(ProcessHandle process) {
