@@ -20,9 +20,9 @@ spec:
         # In the smaller heap regions that the JVM would choose, each page of 1 MiB would take 2 MiB.
         {{- $jvm := "-XX:MaxRAMPercentage=50 -XX:G1HeapRegionSize=8m" }}
         # The survivors' space holds the 96 MiB of pages in use, so pages die young and the collector seldom marks.
-        {{- $jvm = cat $jvm "-Xmn240m -XX:SurvivorRatio=2" }}
+        {{- $jvm = cat $jvm "-Xmn240m -XX:SurvivorRatio=2 -XX:TargetSurvivorRatio=100" }}
         # Pages that pass through would otherwise grow the heap to its limit.
-        {{- $jvm = cat $jvm "-XX:MinHeapSize=320m -XX:GCTimeRatio=2 -XX:MinHeapFreeRatio=5 -XX:MaxHeapFreeRatio=20" }}
+        {{- $jvm = cat $jvm "-XX:MinHeapSize=320m -XX:GCTimeRatio=1 -XX:MinHeapFreeRatio=5 -XX:MaxHeapFreeRatio=20" }}
         # Ceph's library frees its buffers to malloc, which would keep them.
         {{- $jvm = cat $jvm "-XX:TrimNativeHeapInterval=5000" }}
         - {{ include "stowage.container" (append $agent $jvm) | indent 10 | trim }}

@@ -44,8 +44,9 @@ final class FsStowage implements FsContender {
         "-XX:G1HeapRegionSize=8m",
         "-Xmn240m",
         "-XX:SurvivorRatio=2",
+        "-XX:TargetSurvivorRatio=100",
         "-XX:MinHeapSize=320m",
-        "-XX:GCTimeRatio=2",
+        "-XX:GCTimeRatio=1",
         "-XX:MinHeapFreeRatio=5",
         "-XX:MaxHeapFreeRatio=20",
         "-XX:TrimNativeHeapInterval=5000"
