@@ -1,5 +1,9 @@
 package dev.stowage.localceph;
 
+import java.io.IOException;
+import java.net.UnixDomainSocketAddress;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Collection;
@@ -31,6 +35,15 @@ public final class Wait {
                 Thread.currentThread().interrupt();
                 throw new StepFailedException("Interrupted while waiting for " + what, e);
             }
+        }
+    }
+
+    /** Whether a Unix socket takes callers. Its file appears earlier than that, and outlives its process. */
+    public static boolean listens(Path socket) {
+        try (var _ = SocketChannel.open(UnixDomainSocketAddress.of(socket))) {
+            return true;
+        } catch (IOException _) {
+            return false;
         }
     }
 

@@ -14,7 +14,6 @@ import java.io.UncheckedIOException;
 import java.net.UnixDomainSocketAddress;
 import java.nio.channels.Channels;
 import java.nio.channels.SocketChannel;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Queue;
@@ -50,7 +49,7 @@ final class AgentProcess implements AutoCloseable {
             if (!process.isAlive()) {
                 throw failure("to start", null);
             }
-            return Files.exists(socket);
+            return Wait.listens(socket);
         });
     }
 
@@ -87,7 +86,8 @@ final class AgentProcess implements AutoCloseable {
     }
 
     private StepFailedException failure(String when, @Nullable IOException cause) {
-        String message = "An agent failed " + when + ". Its log ends:\n" + Command.tail(Folders.read(log));
+        String message = "An agent failed %s%s. Its log ends:\n%s"
+                .formatted(when, cause == null ? "" : " (" + cause + ")", Command.tail(Folders.read(log)));
         return cause == null ? new StepFailedException(message) : new StepFailedException(message, cause);
     }
 

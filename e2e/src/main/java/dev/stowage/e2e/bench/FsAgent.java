@@ -19,6 +19,7 @@ import dev.stowage.volume.Volumes;
 import dev.stowage.volume.platform.LocalFiles;
 import java.io.DataInputStream;
 import java.io.DataOutputStream;
+import java.io.EOFException;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -101,6 +102,8 @@ final class FsAgent {
             mount.close();
             server.ended().join();
             Libc.close(descriptor);
+        } catch (EOFException _) {
+            // The caller only asked whether this process listens.
         }
     }
 

@@ -127,7 +127,7 @@ final class FsStowage implements FsContender {
             if (!agent.isAlive()) {
                 throw new StepFailedException("An agent exited:\n" + Command.tail(Folders.read(log)));
             }
-            return Files.exists(folder(node).resolve("socket"));
+            return Wait.listens(folder(node).resolve("socket"));
         });
         return agent;
     }

@@ -70,7 +70,7 @@ final class ImageSeed {
             Wait.until(
                     "containerd (log in " + folder.log("image-seed") + ")",
                     Kubectl.PATIENCE,
-                    () -> Files.exists(root) && Files.exists(socket));
+                    () -> Files.exists(root) && Wait.listens(socket));
             images.forEach(new Containerd(socket)::load);
         } finally {
             daemon.destroy();
