@@ -31,6 +31,8 @@ final class FsCephFuse implements FsContender {
                         keyring.toString());
         server = site.near("ceph-mds", "--conf", site.ceph().configFile(), "-f", "-i", "a", "--keyring", keyring)
                 .with("--public-addr", ShapedLink.STORE_ADDRESS)
+                // It makes its admin socket in its working folder.
+                .in(site.folder("mds"))
                 .start(site.log("mds"));
         Wait.until(
                 "the metadata server",

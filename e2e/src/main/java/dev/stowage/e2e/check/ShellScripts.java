@@ -20,6 +20,9 @@ final class ShellScripts {
                     || SHEBANG.matcher(Folders.read(path)).lookingAt();
             return script ? List.of(path) : List.of();
         }
+        if (!Files.isDirectory(path)) {
+            return List.of();
+        }
         return Folders.list(path).stream()
                 .filter(entry -> !GENERATED.contains(Folders.name(entry)) && !Files.isSymbolicLink(entry))
                 .flatMap(entry -> below(entry).stream())

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.stowage.e2e.host.Project;
+import dev.stowage.localceph.Command;
 import dev.stowage.localceph.Folders;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
@@ -36,6 +37,14 @@ class ChecksTest {
         assertThat(ShellScripts.below(project.root()))
                 .contains(project.file("stowage"), project.file(".ci/run"), project.file("container/entrypoint"))
                 .doesNotContain(project.file("pom.xml"));
+    }
+
+    @Test
+    void aSpecialFileIsNoScript() {
+        Command.of("mkfifo", root.resolve("pipe.sh")).run();
+        Path script = Folders.write(root.resolve("start"), "#!/bin/sh\n");
+
+        assertThat(ShellScripts.below(root)).containsExactly(script);
     }
 
     private void report(String module, String className, String outcome) {
