@@ -9,6 +9,7 @@ import dev.stowage.csi.v1.NodeUnstageVolumeRequest;
 import dev.stowage.csi.v1.VolumeCapability;
 import dev.stowage.localceph.Command;
 import dev.stowage.localceph.Folders;
+import dev.stowage.localceph.Wait;
 import dev.stowage.node.agent.AgentMain;
 import dev.stowage.node.linux.MountTable;
 import dev.stowage.node.linux.Mounts;
@@ -19,11 +20,9 @@ import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.URI;
-import java.net.UnixDomainSocketAddress;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
-import java.nio.channels.SocketChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -122,13 +121,7 @@ final class TestNode implements AutoCloseable {
                 .env("PATH", folder.resolve("bin") + ":" + System.getenv("PATH"))
                 .start(folder.resolve("log"));
         // A channel that finds no socket backs off for ever longer.
-        await().atMost(PATIENCE)
-                .pollInterval(Duration.ofMillis(20))
-                .ignoreExceptions()
-                .until(() -> {
-                    SocketChannel.open(UnixDomainSocketAddress.of(socket())).close();
-                    return true;
-                });
+        await().atMost(PATIENCE).pollInterval(Duration.ofMillis(20)).until(() -> Wait.listens(socket()));
         channel = Grpc.newChannelBuilder("unix://" + socket(), InsecureChannelCredentials.create())
                 .build();
     }
