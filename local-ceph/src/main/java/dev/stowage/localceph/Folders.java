@@ -70,6 +70,10 @@ public final class Folders {
 
     /** What a folder holds, sorted; nothing if there is no such folder. */
     public static List<Path> list(Path folder) {
+        // Files.list opens what it is given, which fails on a socket and waits for ever on a pipe.
+        if (Files.exists(folder) && !Files.isDirectory(folder)) {
+            return List.of();
+        }
         try (Stream<Path> entries = Files.list(folder)) {
             return entries.sorted().toList();
         } catch (NoSuchFileException | NotDirectoryException _) {

@@ -20,9 +20,6 @@ final class ShellScripts {
                     || SHEBANG.matcher(Folders.read(path)).lookingAt();
             return script ? List.of(path) : List.of();
         }
-        if (!Files.isDirectory(path)) {
-            return List.of();
-        }
         return Folders.list(path).stream()
                 .filter(entry -> !GENERATED.contains(Folders.name(entry)) && !Files.isSymbolicLink(entry))
                 .flatMap(entry -> below(entry).stream())
